@@ -1,0 +1,5 @@
+//! The settings of a run.
+
+mod settings;
+
+pub use settings::*;

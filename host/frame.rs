@@ -1,0 +1,57 @@
+//! One state of the disks, as writers, analysis and pictures see it.
+
+/// What a frame knows of one species.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Kind {
+    /// The species' name.
+    pub name: String,
+    /// The diameter of its disks.
+    pub diameter: f64,
+}
+
+/// The disks at one moment. Every list is in id order.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Steps taken since the start state.
+    pub step: u64,
+    /// Simulated time since the start state.
+    pub time: f64,
+    /// The sides of the periodic box.
+    pub box_size: [f64; 2],
+    /// The species that `types` refers to.
+    pub kinds: Vec<Kind>,
+    /// Each disk's index into `kinds`.
+    pub types: Vec<u16>,
+    /// Centres, wrapped to [0, L).
+    pub positions: Vec<[f64; 2]>,
+    /// How often each disk has crossed the box along each axis.
+    pub images: Vec<[i32; 2]>,
+    /// Directions of swimming, in radians from the x axis.
+    pub headings: Vec<f64>,
+}
+
+impl Frame {
+    /// The number of disks.
+    pub fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Whether there are no disks.
+    pub fn is_empty(&self) -> bool {
+        self.positions.is_empty()
+    }
+
+    /// The diameter of one disk.
+    pub fn diameter(&self, disk: usize) -> f64 {
+        self.kinds[self.types[disk] as usize].diameter
+    }
+
+    /// A centre with its crossings of the box undone.
+    pub fn unwrapped(&self, disk: usize) -> [f64; 2] {
+        [0, 1].map(|axis| {
+            self.positions[disk][axis] + self.images[disk][axis] as f64 * self.box_size[axis]
+        })
+    }
+}

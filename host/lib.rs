@@ -1,0 +1,20 @@
+//! Simulation of Brownian and active hard disks in a periodic box.
+
+mod analysis;
+mod cli;
+pub mod config;
+mod engine;
+mod error;
+mod formats;
+mod frame;
+mod mesh;
+mod render;
+mod simulation;
+mod start;
+
+#[doc(hidden)]
+pub use cli::command_line;
+pub use config::Settings;
+pub use error::{Error, Result};
+pub use frame::{Frame, Kind};
+pub use simulation::{Backend, Resources, Simulation, Statistics};

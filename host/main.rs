@@ -1,0 +1,5 @@
+//! The `diskflip` command.
+
+fn main() -> std::process::ExitCode {
+    diskflip::command_line()
+}
