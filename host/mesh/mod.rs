@@ -1,6 +1,19 @@
 //! The periodic Delaunay mesh as the host sees it.
 
+mod build;
+#[cfg(test)]
+mod check;
+mod edges;
+mod stars;
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
+
+pub(crate) use edges::write_edges;
+
+/// One side of the box, in the units of [`Triangulation::points`].
+pub(crate) const SIDE: i64 = 1 << 32;
 
 /// A triangulation of the torus: N vertices, 3N edges, 2N triangles.
 ///
@@ -26,4 +39,49 @@ pub(crate) struct LiveMesh<'a> {
     pub ids: Cow<'a, [u32]>,
     /// Per vertex: the disk's species.
     pub types: Cow<'a, [u16]>,
+}
+
+impl Triangulation<'_> {
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.shift.len()
+    }
+
+    /// The vertices that an edge leaves and reaches.
+    #[inline]
+    pub fn ends(&self, edge: usize) -> [usize; 2] {
+        [self.origin[2 * edge] as usize, self.origin[2 * edge + 1] as usize]
+    }
+
+    /// An edge's vector, exactly, in the units of `points`.
+    #[inline]
+    pub fn edge_span(&self, edge: usize) -> [i64; 2] {
+        let [a, b] = self.ends(edge).map(|vertex| self.points[vertex]);
+        let shift = self.shift[edge];
+        [0, 1].map(|axis| b[axis].wrapping_sub(a[axis]) as i32 as i64 + shift[axis] as i64 * SIDE)
+    }
+
+    /// A half-edge's vector, exactly, in the units of `points`.
+    #[inline]
+    pub fn span(&self, half_edge: usize) -> [i64; 2] {
+        let sign = 1 - 2 * (half_edge % 2) as i64;
+        self.edge_span(half_edge / 2).map(|component| sign * component)
+    }
+
+    /// Turns a vector in the units of `points` into lengths.
+    #[inline]
+    pub fn to_lengths(&self, span: [i64; 2]) -> [f64; 2] {
+        [0, 1].map(|axis| span[axis] as f64 * (self.box_size[axis] / SIDE as f64))
+    }
+
+    /// The image that an edge reaches: its vector is `b + image · L − a`, for wrapped `a` and `b`.
+    pub fn image(&self, edge: usize) -> [i64; 2] {
+        let (start, span) = (self.points[self.ends(edge)[0]], self.edge_span(edge));
+        [0, 1].map(|axis| (start[axis] as i64 + span[axis]).div_euclid(SIDE))
+    }
+}
+
+/// Twice the signed area between two vectors, exactly.
+pub(crate) fn cross(a: [i64; 2], b: [i64; 2]) -> i128 {
+    a[0] as i128 * b[1] as i128 - a[1] as i128 * b[0] as i128
 }

@@ -1,0 +1,108 @@
+//! The first triangulation on ordinary and degenerate states.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+use super::*;
+use crate::Error;
+
+const NEAR_TIE: f64 = 1e-5;
+
+fn scattered(n: usize) -> Vec<[u32; 2]> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(n as u64);
+    (0..n).map(|_| [random.random(), random.random()]).collect()
+}
+
+fn lattice(columns: i64, rows: i64) -> Vec<[u32; 2]> {
+    let at = |k| [(k % columns * SIDE / columns) as u32, (k / columns * SIDE / rows) as u32];
+    (0..columns * rows).map(at).collect()
+}
+
+fn table(mesh: Triangulation<'_>) -> String {
+    let n = mesh.points.len();
+    let live = LiveMesh { mesh, ids: (0..n as u32).collect(), types: vec![0; n].into() };
+    let mut text = Vec::new();
+    write_edges(&live, &mut text).unwrap();
+    String::from_utf8(text).unwrap()
+}
+
+/// Checks the mesh, and that cutting the box into many strips changes nothing.
+fn check(box_size: [f64; 2], points: &[[u32; 2]]) {
+    let whole = Triangulation::build(box_size, points).unwrap();
+    whole.assert_delaunay_within(NEAR_TIE);
+    let strip = points.len().div_ceil(5);
+    let in_strips = Triangulation::build_in_strips(box_size, points, strip).unwrap();
+    assert_eq!(table(whole), table(in_strips));
+}
+
+const BOXES: [[f64; 2]; 5] = [[10.0, 10.0], [80.0, 60.0], [3.0, 7.1], [1e5, 2.0], [1.5, 3e3]];
+
+#[test]
+fn scattered_points() {
+    for box_size in BOXES {
+        for n in [1, 2, 3, 4, 7, 50, 1000] {
+            check(box_size, &scattered(n));
+        }
+    }
+}
+
+#[test]
+fn lattices_and_lines() {
+    for box_size in BOXES {
+        for (columns, rows) in [(2, 2), (16, 16), (7, 13), (64, 1), (1, 50), (1, 2)] {
+            check(box_size, &lattice(columns, rows));
+        }
+        let diagonal: Vec<_> = (0..40).map(|k| [k << 26, k << 25]).collect();
+        check(box_size, &diagonal);
+    }
+}
+
+#[test]
+fn tight_clusters_across_a_corner() {
+    for shrink in [3, 10, 20] {
+        for points in [scattered(500), lattice(16, 16)] {
+            let squeeze = |x: u32| (x as i32 >> shrink) as u32;
+            let cluster: Vec<_> = points.iter().map(|point| point.map(squeeze)).collect();
+            check([1e4, 1e4], &cluster);
+            check([1e4, 300.0], &cluster);
+        }
+    }
+}
+
+#[test]
+fn one_disk_is_joined_to_its_own_images() {
+    let text = table(Triangulation::build([3.0, 2.0], &[[5, 7]]).unwrap());
+    assert_eq!(text, "i,j,shift_x,shift_y\n0,0,-1,0\n0,0,-1,1\n0,0,0,-1\n");
+}
+
+#[test]
+fn coincident_points_and_no_points_are_bad_input() {
+    let points = [[1 << 31, 1 << 30], [9, 9], [1 << 31, 1 << 30]];
+    let Err(Error::Input(message)) = Triangulation::build([8.0, 20.0], &points) else { panic!() };
+    assert!(message.contains("(4.000000, 5.000000)"), "{message}");
+    assert!(matches!(Triangulation::build([1.0, 1.0], &[]), Err(Error::Input(_))));
+}
+
+#[test]
+#[should_panic(expected = "is not Delaunay")]
+fn the_check_notices_a_stretched_box() {
+    let mut mesh = Triangulation::build([10.0, 10.0], &scattered(100)).unwrap();
+    mesh.box_size[0] = 20.0;
+    mesh.assert_delaunay();
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// Few distinct coordinates make many collinear and co-circular points.
+    #[test]
+    fn subsets_of_a_grid(
+        cells in prop::collection::btree_set((0..8_u32, 0..8_u32), 1..30),
+        pitch in prop::sample::select(vec![0, 12, 27, 29]),
+        aspect in prop::sample::select(vec![1.0, 2.0, 0.577_350_269, 40.0]),
+    ) {
+        let points: Vec<_> = cells.iter().map(|&(x, y)| [x << pitch, y << pitch]).collect();
+        check([aspect, 1.0], &points);
+    }
+}
