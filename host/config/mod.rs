@@ -1,5 +1,19 @@
-//! The settings of a run.
+//! The settings of a run: their keys, how they are read and written, and what is refused.
 
+mod keys;
+mod limits;
+mod presets;
+mod read;
 mod settings;
+mod spelling;
+mod validate;
+mod value;
+mod write;
 
+#[cfg(test)]
+mod tests;
+
+pub(crate) use limits::{MAX_DISKS, check_memory};
+pub(crate) use presets::{PRESETS, Preset};
 pub use settings::*;
+pub(crate) use value::parse_count;

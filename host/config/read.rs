@@ -1,0 +1,195 @@
+//! Reading settings from TOML and from `KEY=VALUE` arguments.
+
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::keys::{self, KEYS, Key, SPECIES_KEYS, TABLES};
+use super::{Settings, Species, spelling, validate};
+use crate::{Error, Result};
+
+/// Keeps a trajectory that is given by mistake from being read whole.
+const MAX_FILE_BYTES: u64 = 16 << 20;
+
+/// What is wrong, and at which byte of the text.
+type Fault = (usize, String);
+
+impl Settings {
+    /// Reads a settings file. `system.start` is taken as relative to that file.
+    ///
+    /// # Errors
+    /// [`Error::Input`], with the file and line, for an unknown key or a value out of range.
+    /// Whether the values make a run together is left to [`Settings::validate`].
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let name = path.display();
+        if path.metadata().is_ok_and(|file| file.len() > MAX_FILE_BYTES) {
+            return Err(Error::Input(format!("{name}: too large for a settings file (16 MB)")));
+        }
+        let text = std::fs::read_to_string(path)
+            .map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
+        let mut settings = parse(&text).map_err(|why| Error::Input(format!("{name}, {why}")))?;
+        if let (Some(start), Some(folder)) = (&mut settings.system.start, path.parent()) {
+            *start = folder.join(&start);
+        }
+        Ok(settings)
+    }
+
+    /// Reads the text of a settings file.
+    ///
+    /// # Errors
+    /// As for [`Settings::from_file`].
+    pub fn from_toml(text: &str) -> Result<Self> {
+        parse(text).map_err(Error::Input)
+    }
+
+    /// Changes one setting, as `--set KEY=VALUE` does.
+    ///
+    /// `species.*.KEY` means every species, and an empty value unsets an optional key. `system.box`
+    /// and `system.packing_fraction` replace each other, and `system.start` replaces `system.n`.
+    ///
+    /// ```
+    /// let mut settings = diskflip::Settings::preset("c2")?;
+    /// settings.set("species.B.mu", "-3")?;
+    /// settings.set("system.box", "[100, 80]")?;
+    /// assert_eq!(settings.species[1].mu, -3.0);
+    /// assert_eq!(settings.system.packing_fraction, None);
+    /// # Ok::<(), diskflip::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Input`] for an unknown key or a value out of range. Nothing is changed then.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let mut changed = self.clone();
+        changed.set_in_place(key.trim(), value.trim()).map_err(Error::Input)?;
+        *self = changed;
+        Ok(())
+    }
+
+    fn set_in_place(&mut self, dotted: &str, text: &str) -> Result<(), String> {
+        if let Some(key) = Key::find(KEYS, dotted) {
+            assign_argument(key, self, text).map_err(|why| format!("{} {why}", key.name))?;
+            match key.name {
+                _ if text.is_empty() => {}
+                "system.box" => self.system.packing_fraction = None,
+                "system.packing_fraction" => self.system.box_size = None,
+                "system.start" => self.system.n = None,
+                _ => {}
+            }
+            return Ok(());
+        }
+        if dotted == "species" {
+            let list = DeValue::parse(text).map_err(|e| format!("species: {}", e.message()))?;
+            self.species = read_species(&list).map_err(|(_, why)| why)?;
+            return Ok(());
+        }
+        let names: Vec<_> = self.species.iter().map(|species| species.name.clone()).collect();
+        let parts = dotted.strip_prefix("species.").and_then(|rest| rest.rsplit_once('.'));
+        let Some((name, field)) = parts else {
+            let first = names.first().map_or("A", String::as_str);
+            return Err(keys::unknown(dotted, &format!("species.{first}")));
+        };
+        let key = Key::find(SPECIES_KEYS, field)
+            .ok_or_else(|| keys::unknown(dotted, &format!("species.{name}")))?;
+        if name != "*" && !names.iter().any(|known| known == name) {
+            return Err(format!(
+                "{dotted}: no species is named `{name}`, only {}",
+                names.join(", ")
+            ));
+        }
+        (self.species.iter_mut().filter(|species| name == "*" || species.name == name))
+            .try_for_each(|species| assign_argument(key, species, text))
+            .map_err(|why| format!("{dotted} {why}"))
+    }
+}
+
+fn assign_argument<T>(key: &Key<T>, owner: &mut T, text: &str) -> Result<(), String> {
+    if text.is_empty() {
+        return (key.field)(owner).clear().then_some(()).ok_or_else(|| "needs a value".into());
+    }
+    // A file may well be called `1.5` or `2024-01-01`.
+    let is_bare_text =
+        matches!(key.name, "system.start" | "name") && !text.starts_with(['"', '\'']);
+    let strict =
+        if is_bare_text { spelling::quoted(text) } else { spelling::strict_argument(text) };
+    let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
+    key.assign(owner, value.get_ref())
+}
+
+fn parse(text: &str) -> Result<Settings, String> {
+    let text = text.trim_start_matches('\u{feff}');
+    let text = match DeTable::parse(text) {
+        Ok(_) => text.to_owned(),
+        Err(_) => spelling::strict_document(text),
+    };
+    let line_at = |at: usize| text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    let document = DeTable::parse(&text).map_err(|error| {
+        let line = line_at(error.span().map_or(0, |span| span.start));
+        let excerpt: String = text.lines().nth(line).unwrap_or("").chars().take(60).collect();
+        let excerpt = excerpt.replace(char::is_control, " ");
+        format!("line {}: `{excerpt}` is not valid TOML: {}", line + 1, error.message())
+    })?;
+    let mut settings = Settings::default();
+    read_table(&mut settings, "", document.get_ref())
+        .map_err(|(at, why)| format!("line {}: {why}", line_at(at) + 1))?;
+    Ok(settings)
+}
+
+/// Visits a table's entries in the order of the file, so that the first fault is the one reported.
+fn for_each_entry<'a>(
+    table: &DeTable<'a>,
+    mut visit: impl FnMut(usize, &str, &Spanned<DeValue<'a>>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut entries: Vec<_> = table.iter().collect();
+    entries.sort_by_key(|(name, _)| name.span().start);
+    let mut seen = std::collections::HashSet::new();
+    entries.into_iter().try_for_each(|(name, value)| {
+        let (at, name) = (name.span().start, name.get_ref());
+        if !seen.insert(name.to_ascii_lowercase()) {
+            return Err((at, format!("`{name}` is given twice, in different letter case")));
+        }
+        visit(at, name, value)
+    })
+}
+
+fn read_table(settings: &mut Settings, prefix: &str, table: &DeTable<'_>) -> Result<(), Fault> {
+    for_each_entry(table, |at, name, value| {
+        let dotted = format!("{prefix}{name}");
+        let lower = dotted.to_ascii_lowercase();
+        if let Some(key) = Key::find(KEYS, &dotted) {
+            key.assign(settings, value.get_ref()).map_err(|why| (at, format!("{} {why}", key.name)))
+        } else if lower == "species" {
+            settings.species = read_species(value)?;
+            Ok(())
+        } else if TABLES.contains(&lower.as_str()) {
+            let table = value.get_ref().as_table();
+            let table =
+                table.ok_or_else(|| (at, format!("`{name}` must be a table, [{lower}]")))?;
+            read_table(settings, &format!("{lower}."), table)
+        } else {
+            Err((at, keys::unknown(&dotted, "species")))
+        }
+    })
+}
+
+fn read_species(list: &Spanned<DeValue<'_>>) -> Result<Vec<Species>, Fault> {
+    let not_tables = |at| (at, "each species must be a table under its own [[species]]".to_owned());
+    let items = list.get_ref().as_array().ok_or_else(|| not_tables(list.span().start))?;
+    let read_one = |item: &Spanned<DeValue<'_>>| {
+        let table = item.get_ref().as_table().ok_or_else(|| not_tables(item.span().start))?;
+        let mut species = Species::default();
+        for_each_entry(table, |at, name, value| {
+            let key = Key::find(SPECIES_KEYS, name)
+                .ok_or_else(|| (at, keys::unknown(&format!("species.{name}"), "species")))?;
+            key.assign(&mut species, value.get_ref())
+                .and_then(|()| validate::check_name(&species.name))
+                .map_err(|why| (at, format!("species.{} {why}", key.name)))
+        })?;
+        Ok(species)
+    };
+    if items.is_empty() {
+        return Ok(vec![Species::default()]);
+    }
+    items.iter().map(read_one).collect()
+}

@@ -1,0 +1,68 @@
+//! Values as people type them, where strict TOML would refuse and only one meaning is possible.
+
+use toml::de::DeValue;
+
+/// Rewrites each `key = value` line whose value is not TOML but is clear. Lines keep their numbers.
+pub(super) fn strict_document(text: &str) -> String {
+    let strict_line = |line: &str| {
+        let (key, rest) = line.split_once('=').filter(|(key, _)| !key.contains('#'))?;
+        if DeValue::parse(rest.trim()).is_ok() {
+            return None;
+        }
+        let value = rest.split('#').next()?.trim();
+        Some(format!("{} = {}", key.trim(), strict_value(value)?))
+    };
+    let lines = text.lines().map(|line| strict_line(line).unwrap_or_else(|| line.trim().into()));
+    lines.collect::<Vec<_>>().join("\n")
+}
+
+/// The TOML for a value from the command line, where text needs no quotes.
+pub(super) fn strict_argument(text: &str) -> String {
+    let text = text.trim();
+    if DeValue::parse(text).is_ok() {
+        return text.to_owned();
+    }
+    strict_value(text).unwrap_or_else(|| quoted(text))
+}
+
+pub(super) fn quoted(text: &str) -> String {
+    toml::Value::from(text).to_string()
+}
+
+/// The TOML for a value that is not TOML as it stands.
+fn strict_value(text: &str) -> Option<String> {
+    if DeValue::parse(text).is_ok() {
+        return Some(text.to_owned());
+    }
+    if let Some(list) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        let items: Option<Vec<_>> = list.split(',').map(|item| strict_value(item.trim())).collect();
+        return Some(format!("[{}]", items?.join(", ")));
+    }
+    let lower = text.to_ascii_lowercase();
+    let is_word = text.starts_with(char::is_alphabetic)
+        && text.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c));
+    let curly = text.strip_prefix(['“', '„', '‘']).and_then(|t| t.strip_suffix(['”', '“', '’']));
+    if lower == "true" || lower == "false" {
+        Some(lower)
+    } else if let Some(number) = number(&lower) {
+        Some(format!("{number:?}").to_ascii_lowercase())
+    } else {
+        curly.or(is_word.then_some(text)).map(quoted)
+    }
+}
+
+/// Reads `.5`, `5.`, `0,5`, `5d-1` and a typeset minus sign.
+fn number(text: &str) -> Option<f64> {
+    let text = text.replace('−', "-").replace('d', "e");
+    if let Some((whole, decimals)) = text.trim_start_matches(['-', '+']).split_once(',') {
+        // 10,000 is ten in one country and ten thousand in the next.
+        let may_be_thousands = (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && decimals.len() == 3
+            && decimals.bytes().all(|byte| byte.is_ascii_digit());
+        if may_be_thousands || decimals.is_empty() {
+            return None;
+        }
+    }
+    text.replacen(',', ".", 1).parse().ok()
+}

@@ -1,0 +1,157 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::Error;
+
+const SMALL: &str = "[system]\nn = 10\npacking_fraction = 0.1\n";
+
+fn refusal(text: &str) -> String {
+    match Settings::from_toml(text).and_then(|settings| settings.validate()) {
+        Err(Error::Input(message)) => message,
+        other => panic!("{text:?} gave {other:?}"),
+    }
+}
+
+#[test]
+fn presets_are_valid_and_survive_being_written() {
+    for preset in &PRESETS {
+        let settings = Settings::preset(preset.name).unwrap();
+        settings.validate().unwrap();
+        assert_eq!(settings.idle_settings(), Vec::<String>::new());
+        let reread = Settings::from_toml(&settings.to_toml()).unwrap();
+        assert_eq!(reread.to_toml(), settings.to_toml());
+        assert_eq!(reread.shares(), settings.shares());
+    }
+    let c4 = Settings::preset("c4").unwrap();
+    assert_eq!((c4.species[1].alpha, c4.species[1].mu), (-1.0, -4.0));
+    assert_eq!((c4.force.law, c4.solver.noise), (Law::Long, Noise::Clamp));
+}
+
+#[test]
+fn faults_name_their_line_and_key() {
+    for (text, parts) in [
+        ("\nstesp = 3", &["line 2", "`stesp`", "`steps`"][..]),
+        ("[system]\n\npacking = 0.3", &["line 3", "`system.packing_fraction`"]),
+        ("[system]\ndt = 0.3", &["line 2", "`dt`", "above the first"]),
+        ("[sytem]\nn = 3", &["line 1", "`system`"]),
+        ("[[species]]\n[[species]]\ndifusion = 1", &["line 3", "`species.diffusion`"]),
+        ("[species]\nname = 'A'", &["line 1", "[[species]]"]),
+        ("dt = nan", &["line 1", "dt must be a finite number"]),
+        ("dt = 1e999", &["dt must be a finite number"]),
+        ("dt = 0", &["dt must be more than zero"]),
+        ("dt = 1\nDT = 2", &["line 2", "twice"]),
+        ("dt = 1\ndt = 2", &["line 2", "duplicate"]),
+        ("steps = 1.5", &["steps must be a whole number"]),
+        ("steps = -1", &["steps must be a whole number"]),
+        ("steps = 10,000", &["line 1", "10,000"]),
+        ("[system]\nn = 0", &["line 2", "system.n must be from 1"]),
+        ("[system]\nn = 1e12", &["system.n must be from 1 to 100000000"]),
+        ("[system]\nbox = [1, -1]", &["system.box must be more than zero"]),
+        ("[system]\nbox = [1, 2, 3]", &["system.box must be two numbers"]),
+        ("[force]\nlaw = 'lung'", &[r#""none" or "long" or "short""#]),
+        ("[[species]]\nname = 'a b'", &["line 2", "species.name"]),
+        ("[[species]]\nname = '=1+1'", &["species.name"]),
+        ("[[species]]\nname = '<b>'", &["species.name"]),
+        ("[[species]]\nname = ''", &["species.name"]),
+        ("", &["system.n is required"]),
+    ] {
+        let message = refusal(text);
+        assert!(parts.iter().all(|part| message.contains(part)), "{text:?}: {message}");
+    }
+}
+
+#[test]
+fn senseless_combinations_are_refused() {
+    for (more, part) in [
+        ("box = [9, 9]", "not both"),
+        ("frame = 0", "system.frame needs"),
+        ("[force]\nsum = 'ewald'", "needs force.law"),
+        ("[[species]]\n[[species]]", "two species"),
+        ("[[species]]\nfraction = 0.5\n[[species]]\nname = 'B'\nfraction = 0.6", "add up to 1.1,"),
+    ] {
+        let message = refusal(&format!("{SMALL}{more}"));
+        assert!(message.contains(part), "{more:?}: {message}");
+    }
+}
+
+#[test]
+fn fields_changed_in_code_are_checked_too() {
+    let mut settings = Settings::preset("c2").unwrap();
+    settings.species[1].drift[1] = f64::NAN;
+    assert!(settings.validate().unwrap_err().to_string().starts_with("species.B.drift"));
+}
+
+#[test]
+fn values_are_read_as_people_type_them() {
+    let typed = "\u{feff}DT = 0,005 # short\r\nsteps = 1d4\r\n[System]\r\nN = 1e3\r\n\
+                 box = [50., .5e2]\r\n[[Species]]\r\nname = 3\r\nmu = −2\r\npinned = True\r\n\
+                 [force]\r\nlaw = Long\r\nsum = “ewald”\r\n";
+    let strict = "dt = 0.005\nsteps = 10000\n[system]\nn = 1000\nbox = [50.0, 50.0]\n[[species]]\n\
+                  name = '3'\nmu = -2.0\npinned = true\n[force]\nlaw = 'long'\nsum = 'ewald'";
+    assert_eq!(Settings::from_toml(typed).unwrap(), Settings::from_toml(strict).unwrap());
+    assert_eq!(parse_count("1e4"), Ok(10_000));
+    assert!(parse_count("4,096").is_err());
+}
+
+#[test]
+fn set_replaces_what_it_contradicts() {
+    let mut settings = Settings::preset("c2").unwrap();
+    for (key, value) in [
+        ("system.box", "[80,60]"),
+        ("system.start", "1.5"),
+        ("system.columns", "[x,y,type]"),
+        ("force.law", "short"),
+        ("species.*.speed", "2"),
+        ("species.A.fraction", "0.25"),
+        ("species.B.fraction", ""),
+        ("species.B.name", "-1"),
+        ("species.-1.mu", "-4"),
+    ] {
+        settings.set(key, value).unwrap();
+    }
+    let system = &settings.system;
+    assert_eq!((system.n, system.packing_fraction), (None, None));
+    assert_eq!((system.box_size, system.start.clone()), (Some([80.0, 60.0]), Some("1.5".into())));
+    assert_eq!(system.columns.as_ref().unwrap(), &["x", "y", "type"]);
+    assert_eq!(settings.shares(), [0.25, 0.75]);
+    assert_eq!([settings.species[0].speed, settings.species[1].speed], [2.0; 2]);
+    assert_eq!(settings.species[1].mu, -4.0);
+
+    let before = settings.clone();
+    for (key, value, part) in [
+        ("dt", "-1", "more than zero"),
+        ("dt", "", "needs a value"),
+        ("species.C.mu", "1", "only A, -1"),
+        ("species.mu", "1", "`species.A.mu`"),
+        ("law", "long", "`force.law`"),
+    ] {
+        let message = settings.set(key, value).unwrap_err().to_string();
+        assert!(message.contains(part), "{message}");
+    }
+    assert_eq!(settings, before);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn every_bit_survives_being_written(seed: u64, dt in 1e-30..1e30, mu in -1e-9..1e-9, column: String) {
+        let mut settings = Settings::preset("c0").unwrap();
+        (settings.seed, settings.dt, settings.species[0].mu) = (seed, dt, mu);
+        settings.system.columns = Some(vec![column]);
+        prop_assert_eq!(Settings::from_toml(&settings.to_toml()).unwrap(), settings);
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_by_line(at in 0..600usize, cut in 0..9usize, junk in ".{0,4}") {
+        let text = PRESETS[2].text;
+        let damaged = format!("{}{junk}{}", &text[..at], &text[at + cut..]);
+        if let Err(error) = Settings::from_toml(&damaged) {
+            prop_assert!(error.to_string().starts_with("line "));
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Whether settings make a run.
+
+use std::collections::HashSet;
+
+use super::keys::{KEYS, SPECIES_KEYS};
+use super::limits::{self, MAX_SPECIES};
+use super::{Law, Settings, Species, Sum};
+use crate::{Error, Result};
+
+/// Lets three shares of 0.333333 pass.
+const SHARE_TOLERANCE: f64 = 1e-5;
+const MAX_NAME_BYTES: usize = 63;
+
+impl Settings {
+    /// Checks each value, and that the values make sense together. Reads no start file.
+    ///
+    /// # Errors
+    /// [`Error::Input`], naming the setting.
+    pub fn validate(&self) -> Result<()> {
+        (self.check_ranges())
+            .and_then(|()| self.check_species())
+            .and_then(|()| self.check_system())
+            .and_then(|()| self.check_force())
+            .map_err(Error::Input)?;
+        self.system.n.map_or(Ok(()), limits::check_memory)
+    }
+
+    /// Each species' share of the disks.
+    pub(crate) fn shares(&self) -> Vec<f64> {
+        let given = || self.species.iter().filter_map(|species| species.fraction);
+        let rest = (1.0 - given().sum::<f64>()).max(0.0);
+        let each = rest / (self.species.len() - given().count()).max(1) as f64;
+        self.species.iter().map(|species| species.fraction.unwrap_or(each)).collect()
+    }
+
+    /// Refuses a box in which a disk could reach two images of another within `force.cutoff`.
+    pub(crate) fn check_cutoff(&self, box_size: [f64; 2]) -> Result<()> {
+        let aligns = self.species.iter().any(|species| species.alignment != 0.0);
+        let side = box_size[0].min(box_size[1]);
+        if (self.force.law == Law::Short || aligns) && side < 2.0 * self.force.cutoff {
+            return Err(Error::Input(format!(
+                "the box is too small for force.cutoff = {}: its shorter side is {side:.4}, and \
+                 must be at least twice the cutoff",
+                self.force.cutoff
+            )));
+        }
+        Ok(())
+    }
+
+    /// Warnings about settings that are allowed but have no effect.
+    pub(crate) fn idle_settings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let any = |test: fn(&Species) -> bool| self.species.iter().any(test);
+        let charged = any(|s| s.alpha != 0.0) && any(|s| s.mu != 0.0);
+        if charged && self.force.law == Law::None {
+            warnings.push("alpha and mu have no effect while force.law is \"none\"".to_owned());
+        }
+        if !charged && self.force.law != Law::None {
+            warnings.push("force.law has no effect without both an alpha and a mu".to_owned());
+        }
+        for s in &self.species {
+            if s.pinned && (s.diffusion != 0.0 || s.speed != 0.0 || s.drift != [0.0; 2]) {
+                let name = &s.name;
+                warnings
+                    .push(format!("{name} is pinned: its diffusion, speed and drift are unused"));
+            }
+        }
+        warnings.into_iter().map(|warning| format!("warning: {warning}")).collect()
+    }
+
+    fn check_ranges(&self) -> Result<(), String> {
+        let mut settings = self.clone();
+        for key in KEYS {
+            key.check(&mut settings).map_err(|why| format!("{} {why}", key.name))?;
+        }
+        for species in &mut settings.species {
+            check_name(&species.name).map_err(|why| format!("species.name {why}"))?;
+            for key in SPECIES_KEYS {
+                key.check(species)
+                    .map_err(|why| format!("species.{}.{} {why}", species.name, key.name))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_species(&self) -> Result<(), String> {
+        if !(1..=MAX_SPECIES).contains(&self.species.len()) {
+            return Err(format!("there must be from 1 to {MAX_SPECIES} species"));
+        }
+        let mut names = HashSet::new();
+        if let Some(twin) = self.species.iter().find(|species| !names.insert(&species.name)) {
+            return Err(format!("two species have the name `{}`; each needs its own", twin.name));
+        }
+        let total: f64 = self.shares().iter().sum();
+        if (total - 1.0).abs() > SHARE_TOLERANCE {
+            let total = (total * 1e9).round() / 1e9;
+            return Err(format!(
+                "species.fraction: the shares add up to {total}, not 1. A species with no \
+                 fraction takes what the others leave"
+            ));
+        }
+        Ok(())
+    }
+
+    fn check_system(&self) -> Result<(), String> {
+        let system = &self.system;
+        let sized = [system.packing_fraction.is_some(), system.box_size.is_some()];
+        let fault = match &system.start {
+            _ if sized == [true; 2] => "give system.packing_fraction or system.box, not both",
+            Some(path) if path.to_str().is_none() => "the name of system.start must be UTF-8",
+            None if system.n.is_none() => "system.n is required, unless system.start is given",
+            None if sized == [false; 2] => "system.packing_fraction or system.box is required",
+            None if system.frame.is_some() => "system.frame needs a file in system.start",
+            None if system.columns.is_some() => "system.columns needs a file in system.start",
+            _ => return Ok(()),
+        };
+        Err(fault.to_owned())
+    }
+
+    fn check_force(&self) -> Result<(), String> {
+        if self.force.sum == Sum::Ewald && self.force.law != Law::Long {
+            return Err(r#"force.sum = "ewald" needs force.law = "long""#.to_owned());
+        }
+        Ok(())
+    }
+}
+
+/// A name must need no quoting in XYZ, CSV or HTML, and must not be a formula to a spreadsheet.
+pub(super) fn check_name(name: &str) -> Result<(), String> {
+    let is_word = name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || "_-+.".contains(c));
+    if (is_word || name.parse::<i64>().is_ok()) && name.len() <= MAX_NAME_BYTES {
+        return Ok(());
+    }
+    Err(format!(
+        "must be a whole number, or up to {MAX_NAME_BYTES} bytes of letters, digits and _ - + . \
+         that begin with a letter or digit, not {name:?}"
+    ))
+}

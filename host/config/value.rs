@@ -1,0 +1,240 @@
+//! The kinds of value that a setting can hold: how each is read, checked and written.
+
+use std::path::PathBuf;
+
+use toml::de::DeValue;
+
+use super::limits::MAX_MAGNITUDE;
+use super::{Law, Neighbors, Noise, Overlaps, Precision, Sum, Tiling, spelling};
+
+/// The field behind a key.
+pub(super) trait Value {
+    /// Takes its value from TOML, or says what it must be.
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String>;
+    /// Its TOML text, unless it is unset.
+    fn write(&self) -> Option<String>;
+    /// The numbers in it, for checking against a [`Range`].
+    fn numbers(&self) -> Vec<f64> {
+        Vec::new()
+    }
+    /// Unsets it, if it is optional.
+    fn clear(&mut self) -> bool {
+        false
+    }
+}
+
+/// The numbers that a key accepts.
+#[derive(Clone, Copy)]
+pub(super) enum Range {
+    Any,
+    NotNegative,
+    Positive,
+    /// Both ends included.
+    Between(f64, f64),
+    /// Both ends excluded.
+    Inside(f64, f64),
+}
+
+impl Range {
+    /// Says what is wrong with `x`, if anything.
+    pub fn check(self, x: f64) -> Result<(), String> {
+        let need = match self {
+            _ if !x.is_finite() => "a finite number".to_owned(),
+            Self::NotNegative if x < 0.0 => "zero or more".to_owned(),
+            Self::Positive if x <= 0.0 => "more than zero".to_owned(),
+            Self::Positive if x < 1.0 / MAX_MAGNITUDE => "at least 1e-30".to_owned(),
+            Self::Between(low, high) if x < low || x > high => format!("from {low} to {high}"),
+            Self::Inside(low, high) if x <= low || x >= high => {
+                format!("more than {low} and less than {high}")
+            }
+            _ if x.abs() > MAX_MAGNITUDE => format!("at most {MAX_MAGNITUDE:e} in size"),
+            _ => return Ok(()),
+        };
+        Err(format!("must be {need}, not {}", format!("{x:?}").trim_end_matches(".0")))
+    }
+}
+
+/// Reads a count as the command line gives it: `10000`, `10_000` or `1e4`.
+pub(crate) fn parse_count(text: &str) -> Result<u64, String> {
+    let strict = spelling::strict_argument(text);
+    let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
+    let mut count = 0;
+    count.read(value.get_ref())?;
+    Ok(count)
+}
+
+fn expected(what: &str, found: &DeValue<'_>) -> String {
+    let found = match found {
+        DeValue::String(text) => format!("{text:?}"),
+        DeValue::Integer(number) => number.to_string(),
+        DeValue::Float(number) => number.to_string(),
+        DeValue::Boolean(flag) => flag.to_string(),
+        DeValue::Datetime(_) => "a date".to_owned(),
+        DeValue::Array(items) => format!("a list of {}", items.len()),
+        DeValue::Table(_) => "a table".to_owned(),
+    };
+    format!("must be {what}, not {found}")
+}
+
+fn whole_number(from: &DeValue<'_>) -> Option<i128> {
+    match from {
+        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix()).ok(),
+        DeValue::Float(number) => {
+            let x: f64 = number.as_str().parse().ok()?;
+            // Past 2⁵³ a double no longer says which whole number was meant.
+            (x.fract() == 0.0 && x.abs() <= (1u64 << 53) as f64).then_some(x as i128)
+        }
+        _ => None,
+    }
+}
+
+macro_rules! whole_numbers {
+    ($($type:ty: $what:literal),*) => {$(
+        impl Value for $type {
+            fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+                let number = whole_number(from).and_then(|number| number.try_into().ok());
+                *self = number.ok_or_else(|| expected($what, from))?;
+                Ok(())
+            }
+            fn write(&self) -> Option<String> {
+                Some(self.to_string())
+            }
+            fn numbers(&self) -> Vec<f64> {
+                vec![*self as f64]
+            }
+        }
+    )*};
+}
+
+whole_numbers!(
+    u64: "a whole number that is not negative and fits in 64 bits",
+    usize: "a positive whole number within the limit on disks",
+    i64: "a whole number"
+);
+
+impl Value for f64 {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        let number = match from {
+            DeValue::Float(number) => number.as_str().parse().ok(),
+            _ => whole_number(from).map(|number| number as f64),
+        };
+        *self = number.ok_or_else(|| expected("a number", from))?;
+        Ok(())
+    }
+    fn write(&self) -> Option<String> {
+        Some(format!("{self:?}"))
+    }
+    fn numbers(&self) -> Vec<f64> {
+        vec![*self]
+    }
+}
+
+impl Value for [f64; 2] {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        match from.as_array() {
+            Some(items) if items.len() == 2 => {
+                self.iter_mut().zip(items.iter()).try_for_each(|(x, item)| x.read(item.get_ref()))
+            }
+            _ => Err(expected("two numbers in brackets, [x, y]", from)),
+        }
+    }
+    fn write(&self) -> Option<String> {
+        Some(format!("{self:?}"))
+    }
+    fn numbers(&self) -> Vec<f64> {
+        self.to_vec()
+    }
+}
+
+impl Value for bool {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        *self = from.as_bool().ok_or_else(|| expected("true or false", from))?;
+        Ok(())
+    }
+    fn write(&self) -> Option<String> {
+        Some(self.to_string())
+    }
+}
+
+impl Value for String {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        *self = match from {
+            DeValue::String(text) => text.to_string(),
+            // Start files often number their types.
+            DeValue::Integer(number) => number.to_string(),
+            _ => return Err(expected("text in quotes", from)),
+        };
+        Ok(())
+    }
+    fn write(&self) -> Option<String> {
+        Some(spelling::quoted(self))
+    }
+}
+
+impl Value for PathBuf {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        let text = from.as_str().filter(|text| !text.is_empty());
+        *self = text.ok_or_else(|| expected("a file name in quotes", from))?.into();
+        Ok(())
+    }
+    fn write(&self) -> Option<String> {
+        // Absolute, so that the text means the same wherever it is saved.
+        let path = std::path::absolute(self).unwrap_or_else(|_| self.clone());
+        path.to_string_lossy().into_owned().write()
+    }
+}
+
+impl Value for Vec<String> {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        let items =
+            from.as_array().ok_or_else(|| expected(r#"a list such as ["x", "y"]"#, from))?;
+        *self = vec![String::new(); items.len()];
+        self.iter_mut().zip(items.iter()).try_for_each(|(text, item)| text.read(item.get_ref()))
+    }
+    fn write(&self) -> Option<String> {
+        Some(toml::Value::from(self.clone()).to_string())
+    }
+}
+
+impl<T: Value + Default> Value for Option<T> {
+    fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+        self.insert(T::default()).read(from)
+    }
+    fn write(&self) -> Option<String> {
+        self.as_ref()?.write()
+    }
+    fn numbers(&self) -> Vec<f64> {
+        self.as_ref().map(T::numbers).unwrap_or_default()
+    }
+    fn clear(&mut self) -> bool {
+        *self = None;
+        true
+    }
+}
+
+macro_rules! choices {
+    ($($type:ident { $($variant:ident = $word:literal),* })*) => {$(
+        impl Value for $type {
+            fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+                *self = match from.as_str().map(str::to_ascii_lowercase).as_deref() {
+                    $(Some($word) => Self::$variant,)*
+                    _ => return Err(expected(&[$(stringify!($word)),*].join(" or "), from)),
+                };
+                Ok(())
+            }
+            fn write(&self) -> Option<String> {
+                Some(match self { $(Self::$variant => stringify!($word)),* }.to_owned())
+            }
+        }
+    )*};
+}
+
+choices! {
+    Law { None = "none", Long = "long", Short = "short" }
+    Sum { MinimumImage = "minimum-image", Ewald = "ewald" }
+    Tiling { Shuffle = "shuffle", Shared = "shared" }
+    Overlaps { Reflect = "reflect", Summed = "summed", Sequential = "sequential" }
+    Neighbors { Delaunay = "delaunay", Verlet = "verlet" }
+    Noise { Gaussian = "gaussian", Clamp = "clamp", Reroll = "reroll" }
+    Precision { Single = "single", Double = "double" }
+}

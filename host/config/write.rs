@@ -1,0 +1,33 @@
+//! Writing settings as TOML.
+
+use super::Settings;
+use super::keys::{KEYS, Key, SPECIES_KEYS, TABLES};
+
+impl Settings {
+    /// Every setting, as a file that gives the same run from any folder.
+    pub fn to_toml(&self) -> String {
+        let mut settings = self.clone();
+        if self.system.start.is_none() {
+            for (species, share) in settings.species.iter_mut().zip(self.shares()) {
+                species.fraction = Some(share);
+            }
+        }
+        let mut text = lines(KEYS, "", &mut settings);
+        for table in TABLES {
+            if table == "species" {
+                for species in &mut settings.species {
+                    text.extend(["\n[[species]]\n", &lines(SPECIES_KEYS, "", species)]);
+                }
+            } else {
+                text.extend(["\n[", table, "]\n", &lines(KEYS, table, &mut settings)]);
+            }
+        }
+        text
+    }
+}
+
+fn lines<T>(keys: &[Key<T>], table: &str, owner: &mut T) -> String {
+    (keys.iter().filter(|key| key.place().0 == table))
+        .filter_map(|key| Some(format!("{} = {}\n", key.place().1, (key.field)(owner).write()?)))
+        .collect()
+}
