@@ -1,0 +1,10 @@
+//! GSD files in the HOOMD schema.
+//!
+//! The file layer is our own because a resumed run must cut a file back to an earlier frame and
+//! then write the very bytes that an unbroken run would have.
+
+mod chunks;
+mod layout;
+mod write;
+
+pub(crate) use write::TrajectoryWriter;

@@ -1,0 +1,5 @@
+//! Plain and extended XYZ.
+
+mod write;
+
+pub(crate) use write::write;

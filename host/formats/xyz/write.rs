@@ -1,0 +1,44 @@
+//! Writing extended XYZ.
+
+use std::io::{self, Write};
+
+use crate::Frame;
+
+const PROPERTIES: &str = "type:S:1:pos:R:3:image:I:3:theta:R:1:radius:R:1";
+const BLOCK: usize = 1 << 16;
+
+/// Writes one frame, with the fewest digits that read back as the same numbers.
+pub(crate) fn write(frame: &Frame, out: &mut impl Write) -> io::Result<()> {
+    let (mut real, mut whole) = (zmij::Buffer::new(), itoa::Buffer::new());
+    let [width, height, time] = [frame.box_size[0], frame.box_size[1], frame.time]
+        .map(|value| real.format(value).to_owned());
+    let mut text = format!(
+        "{}\nLattice=\"{width} 0 0 0 {height} 0 0 0 1\" Properties={PROPERTIES} \
+         pbc=\"T T F\" step={} time={time}\n",
+        frame.len(),
+        frame.step
+    );
+    let endings: Vec<String> =
+        frame.kinds.iter().map(|kind| format!(" {}\n", real.format(kind.diameter / 2.0))).collect();
+    for disk in 0..frame.len() {
+        let kind = frame.types[disk] as usize;
+        text.push_str(&frame.kinds[kind].name);
+        for coordinate in frame.positions[disk] {
+            text.push(' ');
+            text.push_str(real.format(coordinate));
+        }
+        text.push_str(" 0");
+        for image in frame.images[disk] {
+            text.push(' ');
+            text.push_str(whole.format(image));
+        }
+        text.push_str(" 0 ");
+        text.push_str(real.format(frame.headings[disk]));
+        text.push_str(&endings[kind]);
+        if text.len() >= BLOCK {
+            out.write_all(text.as_bytes())?;
+            text.clear();
+        }
+    }
+    out.write_all(text.as_bytes())
+}

@@ -1,0 +1,85 @@
+//! Triangular lattices, strained slightly so that they repeat with the box.
+
+use glam::DVec2;
+
+/// Below this many sites a lattice along the box's axes can fit badly, so turned ones are tried.
+const FEW_SITES: usize = 1000;
+
+/// `rows` rows of `columns` sites, each row shifted by `twist`/`rows` of a column from the last.
+///
+/// The shifts add up to whole columns across the box, so any number of rows is periodic.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lattice {
+    /// The sides of the box along and across the rows.
+    sides: [f64; 2],
+    /// Whether the rows run along y.
+    upright: bool,
+    rows: usize,
+    columns: usize,
+    twist: usize,
+    /// The smallest distance between two sites.
+    pub spacing: f64,
+}
+
+impl Lattice {
+    /// The lattice of at least `sites` sites that keeps them furthest apart. It looks harder if
+    /// the first choice has less than the `wanted` spacing.
+    pub fn widest(box_size: [f64; 2], sites: usize, wanted: f64) -> Self {
+        let mut best = Self::new(box_size, false, sites, 1, 0);
+        let consider = |best: &mut Self, upright, rows, twist| {
+            let candidate = Self::new(box_size, upright, sites, rows, twist);
+            if candidate.spacing > best.spacing {
+                *best = candidate;
+            }
+        };
+        for (upright, [along, across]) in [(false, box_size), (true, [box_size[1], box_size[0]])] {
+            let equilateral = (sites as f64 * across / along * 2.0 / 3_f64.sqrt()).sqrt();
+            // With fewer than one site to a row, the other direction has the same lattices.
+            let most = ((1.5 * equilateral + 2.0) as usize).min(sites + 1);
+            for rows in ((equilateral / 1.5) as usize).max(1)..=most {
+                consider(&mut best, upright, rows, rows / 2);
+            }
+        }
+        if best.spacing < wanted && sites < FEW_SITES {
+            for rows in 1..=sites + 2 {
+                (0..=rows / 2).for_each(|twist| consider(&mut best, false, rows, twist));
+            }
+        }
+        best
+    }
+
+    fn new(box_size: [f64; 2], upright: bool, sites: usize, rows: usize, twist: usize) -> Self {
+        let sides = if upright { [box_size[1], box_size[0]] } else { box_size };
+        let columns = sites.div_ceil(rows);
+        let (along, across) = (sides[0] / columns as f64, sides[1] / rows as f64);
+        let shift = along * twist as f64 / rows as f64;
+        let spacing = shortest_vector(DVec2::new(along, 0.0), DVec2::new(shift, across));
+        Self { sides, upright, rows, columns, twist, spacing }
+    }
+
+    pub fn sites(&self) -> u32 {
+        (self.rows * self.columns) as u32
+    }
+
+    /// A site's position, strictly inside the box.
+    pub fn position(&self, site: u32) -> [f64; 2] {
+        let (rows, columns) = (self.rows as u64, self.columns as u64);
+        let (row, column) = (site as u64 / columns, site as u64 % columns);
+        let shift = ((row * self.twist as u64 % rows) as f64 + 0.5) / rows as f64;
+        let along = (column as f64 + shift) / columns as f64 * self.sides[0];
+        let across = (row as f64 + 0.5) / rows as f64 * self.sides[1];
+        if self.upright { [across, along] } else { [along, across] }
+    }
+}
+
+/// The length of the shortest vector of the lattice with this basis, by Lagrange's reduction.
+fn shortest_vector(mut short: DVec2, mut long: DVec2) -> f64 {
+    loop {
+        long -= short * (short.dot(long) / short.length_squared()).round();
+        if long.length_squared() < short.length_squared() {
+            (short, long) = (long, short);
+        } else {
+            return short.length();
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The random numbers of start states.
+
+use std::f64::consts::TAU;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+/// Uses only the raw words of a named generator: `rand` may change its own sampling methods from
+/// one version to the next, and a seed must keep its start state.
+pub(super) struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// A whole number in `0..bound`, with a bias of at most `bound`/2⁶⁴.
+    fn below(&mut self, bound: usize) -> usize {
+        ((self.0.next_u64() as u128 * bound as u128) >> 64) as usize
+    }
+
+    /// Uniform directions in [0, 2π).
+    pub fn headings(&mut self, count: usize) -> Vec<f64> {
+        (0..count)
+            .map(|_| (self.0.next_u64() >> 11) as f64 * (TAU / (1_u64 << 53) as f64))
+            .collect()
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+
+    /// Reservoir sampling: `count` of the items, every choice equally likely, in ascending order.
+    pub fn sample(&mut self, mut items: impl Iterator<Item = u32>, count: usize) -> Vec<u32> {
+        let mut reservoir: Vec<u32> = items.by_ref().take(count).collect();
+        for (item, seen) in items.zip(count + 1..) {
+            if let Some(slot) = reservoir.get_mut(self.below(seen)) {
+                *slot = item;
+            }
+        }
+        reservoir.sort_unstable();
+        reservoir
+    }
+}
