@@ -1,0 +1,156 @@
+//! Memory, modules and launches. A function's handle is its number plus one.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::slice;
+
+use super::state::{with_any_context, with_context, with_driver};
+use super::status::Status;
+use crate::{Cause, KernelId, ModuleId, Shape};
+
+/// Gives the free and the total bytes of the current device.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemGetInfo_v2(free: &mut usize, total: &mut usize) -> Status {
+    with_driver(|driver| {
+        *total = driver.capacity;
+        Ok(())
+    });
+    with_context(|device, _| {
+        *free = device.memory.available;
+        Ok(())
+    })
+}
+
+/// Allocates device memory.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemAlloc_v2(address: &mut u64, size: usize) -> Status {
+    with_context(|device, _| {
+        if size == 0 {
+            return Err(Status::InvalidValue);
+        }
+        *address = device.allocate(size)?;
+        Ok(())
+    })
+}
+
+/// Frees device memory.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemFree_v2(address: u64) -> Status {
+    with_context(|device, _| Ok(device.free(address)?))
+}
+
+/// Copies from the host to the device.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
+    with_context(|device, statistics| {
+        statistics.host_waits += 1;
+        statistics.bytes_to_device += size;
+        // SAFETY: the caller gives `size` bytes.
+        Ok(device.upload(to, unsafe { slice::from_raw_parts(from, size) })?)
+    })
+}
+
+/// Copies from the device to the host.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
+    with_context(|device, statistics| {
+        statistics.host_waits += 1;
+        statistics.bytes_to_host += size;
+        let bytes = device.download(from, size)?;
+        // SAFETY: the caller gives room for `size` bytes.
+        unsafe { to.copy_from_nonoverlapping(bytes.as_ptr(), size) };
+        Ok(())
+    })
+}
+
+/// Copies within the device.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
+    with_context(|device, _| Ok(device.memory.copy(to, from, size)?))
+}
+
+/// Fills device memory with a byte.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuMemsetD8_v2(to: u64, value: u8, size: usize) -> Status {
+    with_context(|device, _| Ok(device.memory.write(to, size).map(|bytes| bytes.fill(value))?))
+}
+
+/// Loads PTX. The options concern only a real compiler.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuModuleLoadDataEx(
+    module: &mut usize,
+    image: *const c_char,
+    _option_count: u32,
+    _options: *const u32,
+    _values: *const *mut c_void,
+) -> Status {
+    with_context(|device, _| {
+        // SAFETY: PTX is passed as a C string.
+        let text = unsafe { CStr::from_ptr(image) }.to_str().map_err(|_| Status::InvalidPtx)?;
+        *module = device.load(text)?.0;
+        Ok(())
+    })
+}
+
+/// Accepts that a module is done with. Its code goes with the context.
+#[unsafe(no_mangle)]
+pub extern "C" fn cuModuleUnload(_module: usize) -> Status {
+    with_context(|_, _| Ok(()))
+}
+
+/// Finds a kernel.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuModuleGetFunction(
+    function: &mut usize,
+    module: usize,
+    name: *const c_char,
+) -> Status {
+    with_context(|device, _| {
+        // SAFETY: the name is a C string.
+        let name = unsafe { CStr::from_ptr(name) }.to_string_lossy();
+        *function = device.kernel(ModuleId(module), &name)?.0 + 1;
+        Ok(())
+    })
+}
+
+/// Runs a kernel. Only a launch past the device's limits is refused at once.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn cuLaunchKernel(
+    function: usize,
+    grid_x: u32,
+    grid_y: u32,
+    grid_z: u32,
+    block_x: u32,
+    block_y: u32,
+    block_z: u32,
+    dynamic_shared_bytes: u32,
+    _stream: usize,
+    arguments: *const *const u8,
+    extra: *const c_void,
+) -> Status {
+    with_any_context(|context, statistics| {
+        if dynamic_shared_bytes != 0 || !extra.is_null() {
+            return Err(Status::NotSupported);
+        }
+        let kernel = KernelId(function.wrapping_sub(1));
+        let (name, sizes) = context.device.signature(kernel).ok_or(Status::InvalidHandle)?;
+        let name = name.to_owned();
+        statistics.launches += 1;
+        if context.doomed_launch == Some(statistics.launches) {
+            context.spoiled = Some(Status::LaunchFailed);
+        }
+        if context.spoiled.is_some() {
+            return Ok(());
+        }
+        let arguments: Vec<&[u8]> = (sizes.into_iter().enumerate())
+            // SAFETY: the caller gives one pointer for each parameter, to a value of its size.
+            .map(|(k, size)| unsafe { slice::from_raw_parts(*arguments.add(k), size) })
+            .collect();
+        let shape = Shape { grid: [grid_x, grid_y, grid_z], block: [block_x, block_y, block_z] };
+        match context.device.launch(kernel, shape, &arguments) {
+            Ok(instructions) => statistics.record(name, instructions),
+            Err(fault) if fault.cause == Cause::Limits => return Err(fault.into()),
+            Err(fault) => context.spoiled = Some(fault.into()),
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,158 @@
+//! Runs a launch: a few blocks at a time, whose warps take turns of random length.
+
+mod access;
+mod collective;
+mod warp;
+
+use rand::{RngExt, rngs::SmallRng, seq::SliceRandom};
+
+use self::access::Spaces;
+use self::warp::Warp;
+use crate::fault::{Cause, Fault, Result};
+use crate::memory::{Memory, Segment};
+use crate::program::{Kernel, WARP_SIZE};
+
+const MOST_RESIDENT_BLOCKS: usize = 8;
+
+/// A turn lasts 2^k instructions, for a random k below this.
+const TURN_SCALES: u32 = 11;
+
+/// The extent of a launch along x, y and z.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// Blocks in the grid.
+    pub grid: [u32; 3],
+    /// Threads in a block.
+    pub block: [u32; 3],
+}
+
+fn volume(extent: [u32; 3]) -> u64 {
+    extent.into_iter().map(u64::from).fold(1, u64::saturating_mul)
+}
+
+/// The coordinates of the `index`th cell, with x running fastest.
+fn coordinates(index: u64, extent: [u32; 3]) -> [u64; 3] {
+    let [x, y, _] = extent.map(u64::from);
+    [index % x, index / x % y, index / (x * y)]
+}
+
+impl Shape {
+    /// Against the limits of compute capability 7.0.
+    fn check(self, kernel: &Kernel) -> Result<()> {
+        let fits = |extent: [u32; 3], most: [u32; 3]| {
+            extent.into_iter().zip(most).all(|(size, most)| (1..=most).contains(&size))
+        };
+        let excess = if !fits(self.grid, [i32::MAX as u32, 65535, 65535]) {
+            format!("a grid of {:?} blocks", self.grid)
+        } else if !fits(self.block, [1024, 1024, 64])
+            || volume(self.block) > kernel.most_threads.unwrap_or(1024).min(1024)
+        {
+            format!("a block of {:?} threads", self.block)
+        } else if kernel.shared_bytes > 48 << 10 {
+            format!("{} bytes of shared memory", kernel.shared_bytes)
+        } else if kernel.local_bytes > 512 << 10 {
+            format!("{} bytes of local memory", kernel.local_bytes)
+        } else if let Some(last) = kernel.parameters.last().filter(|last| last.end > 4096) {
+            format!("{} bytes of parameters", last.end)
+        } else {
+            return Ok(());
+        };
+        Err(Fault::new(Cause::Limits, format!("{excess} is past the device's limits")))
+    }
+}
+
+struct Block {
+    index: u64,
+    shared: Segment,
+    warps: Vec<Warp>,
+}
+
+/// A kernel, with the warps of its earlier launches, which are costly to set up.
+pub(crate) struct Runner {
+    pub kernel: Kernel,
+    spare: Vec<Warp>,
+}
+
+/// What a launch borrows from its device.
+pub(crate) struct Machine<'a> {
+    pub memory: &'a mut Memory,
+    pub random: &'a mut SmallRng,
+    /// How many instructions a warp may execute before it counts as hung.
+    pub patience: u64,
+}
+
+impl Runner {
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, spare: Vec::new() }
+    }
+
+    /// Returns the number of instructions that warps executed.
+    pub fn launch(&mut self, shape: Shape, parameters: Vec<u8>, machine: Machine) -> Result<u64> {
+        shape.check(&self.kernel)?;
+        let Machine { memory, random, patience } = machine;
+        let mut parameters = Segment::holding(parameters);
+        let mut queued: Vec<u64> = (0..volume(shape.grid)).collect();
+        queued.shuffle(random);
+        let room = random.random_range(1..=MOST_RESIDENT_BLOCKS);
+        let mut resident: Vec<Block> = Vec::new();
+        let mut executed = 0;
+        loop {
+            while resident.len() < room
+                && let Some(index) = queued.pop()
+            {
+                resident.push(self.start_block(shape, index));
+            }
+            if resident.is_empty() {
+                return Ok(executed);
+            }
+            let chosen = random.random_range(0..resident.len());
+            let block = &mut resident[chosen];
+            let ended = block
+                .take_turn(&self.kernel, memory, &mut parameters, random, patience)
+                .map_err(|fault| fault.within(format!("block {}", block.index)))?;
+            if ended {
+                let warps = resident.swap_remove(chosen).warps;
+                executed += warps.iter().map(|warp| warp.executed).sum::<u64>();
+                self.spare.extend(warps);
+            }
+        }
+    }
+
+    fn start_block(&mut self, shape: Shape, index: u64) -> Block {
+        let warps = (0..volume(shape.block)).step_by(WARP_SIZE).map(|first_thread| {
+            let mut warp = self.spare.pop().unwrap_or_else(|| Warp::new(&self.kernel));
+            warp.start(&self.kernel, shape, index, first_thread);
+            warp
+        });
+        Block {
+            index,
+            warps: warps.collect(),
+            shared: Segment::unwritten(self.kernel.shared_bytes),
+        }
+    }
+}
+
+impl Block {
+    /// Returns whether the block has ended.
+    fn take_turn(
+        &mut self,
+        kernel: &Kernel,
+        global: &mut Memory,
+        parameters: &mut Segment,
+        random: &mut SmallRng,
+        patience: u64,
+    ) -> Result<bool> {
+        let count = self.warps.len();
+        let first = random.random_range(0..count);
+        let mut order = (first..count).chain(0..first);
+        let Some(ready) = order.find(|k| self.warps[*k].is_ready()) else {
+            return collective::pass_barrier(&mut self.warps, kernel).map(|passed| !passed);
+        };
+        let warp = &mut self.warps[ready];
+        let mut spaces = Spaces { global, shared: &mut self.shared, parameters };
+        warp.run(kernel, &mut spaces, 1 << random.random_range(0..TURN_SCALES), random)
+            .and_then(|()| warp.check_progress(kernel, patience))
+            .map_err(|fault| fault.within(format!("warp {ready}")))?;
+        Ok(false)
+    }
+}
