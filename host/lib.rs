@@ -1,6 +1,6 @@
 //! Simulation of Brownian and active hard disks in a periodic box.
 
-mod analysis;
+pub mod analysis;
 mod cli;
 pub mod config;
 mod engine;

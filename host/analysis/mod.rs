@@ -1,1 +1,38 @@
-//! Measurements on frames.
+//! Measurements on frames: bond order, defects, Voronoi cells and clusters.
+//!
+//! ```no_run
+//! use diskflip::{Settings, Simulation, analysis::Particles};
+//!
+//! let mut simulation = Simulation::new(&Settings::preset("abp-dense")?)?;
+//! simulation.advance(1000)?;
+//! let particles = Particles::measure(&simulation.frame()?, 1.1)?;
+//! println!("{} clusters", particles.structure.clusters);
+//! # Ok::<(), diskflip::Error>(())
+//! ```
+
+mod clusters;
+pub(crate) mod msd;
+mod particles;
+pub(crate) mod rdf;
+mod rows;
+mod structure;
+pub(crate) mod structure_factor;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub use particles::Particles;
+pub use structure::Structure;
+
+use crate::mesh::{SIDE, Triangulation};
+use crate::{Frame, Result};
+
+/// A frame's exact Delaunay mesh, whose vertices are the disks' ids.
+pub(crate) fn triangulate(frame: &Frame) -> Result<Triangulation<'static>> {
+    Triangulation::build(frame.box_size, &fixed_points(frame))
+}
+
+/// The centres in units of 2⁻³² of each side.
+fn fixed_points(frame: &Frame) -> Vec<[u32; 2]> {
+    let fix = |x: f64, axis: usize| (x / frame.box_size[axis] * SIDE as f64).round() as i64 as u32;
+    frame.positions.iter().map(|&[x, y]| [fix(x, 0), fix(y, 1)]).collect()
+}

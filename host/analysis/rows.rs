@@ -1,0 +1,60 @@
+//! Finds the disks near a place. Sorted rows, unlike square cells, cost nothing in a void.
+
+use crate::mesh::SIDE;
+
+/// The points in horizontal rows, each sorted by x.
+pub(super) struct Rows {
+    /// The length of one unit of a point.
+    unit: [f64; 2],
+    sites: Vec<([u32; 2], u32)>,
+    /// Where each row begins in `sites`, and where the last ends.
+    starts: Vec<usize>,
+}
+
+impl Rows {
+    /// Rows are about `height` high; a fraction of the search radius works best.
+    pub fn new(box_size: [f64; 2], points: &[[u32; 2]], height: f64) -> Self {
+        let count = ((box_size[1] / height) as u64).clamp(1, points.len() as u64 + 1);
+        let row = |at: [u32; 2]| (at[1] as u64 * count) >> 32;
+        let mut sites: Vec<_> = points.iter().copied().zip(0..).collect();
+        sites.sort_unstable_by_key(|&(at, _)| row(at) << 32 | at[0] as u64);
+        let starts = (0..=count).map(|k| sites.partition_point(|&(at, _)| row(at) < k)).collect();
+        Self { unit: box_size.map(|side| side / SIDE as f64), sites, starts }
+    }
+
+    /// Every point with its index, in an order that keeps searches close in memory.
+    pub fn sites(&self) -> impl Iterator<Item = (usize, [u32; 2])> {
+        self.sites.iter().map(|&(at, index)| (index as usize, at))
+    }
+
+    /// Visits once each point whose nearest image is within `radius`, with its squared distance.
+    #[inline]
+    pub fn around(&self, centre: [u32; 2], radius: f64, mut visit: impl FnMut(usize, f64)) {
+        let reach = self.unit.map(|unit| ((radius / unit) as i64).min(SIDE / 2) + 1);
+        let count = self.starts.len() as i64 - 1;
+        let [bottom, top] = [-reach[1], reach[1]].map(|dy| ((centre[1] as i64 + dy) * count) >> 32);
+        let [left, right] = [-reach[0], reach[0]].map(|dx| (centre[0] as i64 + dx) as u32);
+        for row in (bottom..=top).take(count as usize) {
+            let row = row.rem_euclid(count) as usize;
+            let row = &self.sites[self.starts[row]..self.starts[row + 1]];
+            let from = row.partition_point(|(at, _)| at[0] < left);
+            let to = row.partition_point(|(at, _)| at[0] <= right);
+            let parts = if 2 * reach[0] >= SIDE {
+                [row, &[]]
+            } else if left <= right {
+                [&row[from..to], &[]]
+            } else {
+                [&row[from..], &row[..to]]
+            };
+            for part in parts {
+                for &(at, index) in part {
+                    let x = at[0].wrapping_sub(centre[0]) as i32 as f64 * self.unit[0];
+                    let y = at[1].wrapping_sub(centre[1]) as i32 as f64 * self.unit[1];
+                    if x * x + y * y <= radius * radius {
+                        visit(index as usize, x * x + y * y);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! One frame: the box with its disks, over a line with the legend and the time.
+
+use super::canvas::{Anchor, Canvas, Drawing, Point, Rect, Rgb, Stroke};
+use super::coloring::{Coloring, Colors};
+use super::{font, palette, short};
+use crate::analysis::{Particles, triangulate};
+use crate::mesh::Triangulation;
+use crate::{Frame, Result, config};
+
+/// How to draw a frame.
+#[derive(Clone)]
+pub(crate) struct Style {
+    pub coloring: Coloring,
+    /// Whether to draw the Delaunay edges.
+    pub mesh: bool,
+    /// Pixels along the longer side of the box; by default, enough to tell the disks apart.
+    pub pixels: Option<u32>,
+    pub cluster_distance: f64,
+    /// For [`Coloring::Overlaps`]: whether each disk was corrected.
+    pub corrected: Vec<bool>,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self {
+            coloring: Coloring::default(),
+            mesh: false,
+            pixels: None,
+            cluster_distance: config::Output::default().cluster_distance,
+            corrected: Vec::new(),
+        }
+    }
+}
+
+/// The sizes of a picture's parts, in pixels. An animation keeps those of its first frame.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    field: [f64; 2],
+    text: f64,
+}
+
+impl Layout {
+    fn new(frame: &Frame, style: &Style) -> Self {
+        let longer = frame.box_size[0].max(frame.box_size[1]);
+        let mean_diameter =
+            (0..frame.len()).map(|disk| frame.diameter(disk)).sum::<f64>() / frame.len() as f64;
+        let per_disk = if style.mesh { 14.0 } else { 6.0 };
+        let enough = ((per_disk * longer / mean_diameter) as u32).clamp(900, 2400);
+        let pixels = style.pixels.unwrap_or(enough) as f64;
+        let field = frame.box_size.map(|side| (side / longer * pixels).round().max(1.0));
+        Self { field, text: (pixels / 45.0).max(12.0).round() }
+    }
+
+    fn margin(&self) -> f64 {
+        (self.text / 2.0).round()
+    }
+
+    /// The picture's width without margins. A narrow box still needs room for the legend.
+    fn width(&self) -> f64 {
+        self.field[0].max(26.0 * self.text)
+    }
+}
+
+pub(crate) struct Picture<'a> {
+    frame: &'a Frame,
+    colors: Colors,
+    mesh: Option<Triangulation<'static>>,
+    pub(super) layout: Layout,
+}
+
+impl<'a> Picture<'a> {
+    pub fn new(frame: &'a Frame, style: &Style) -> Result<Self> {
+        let mesh = style.mesh.then(|| triangulate(frame)).transpose()?;
+        let particles = || match &mesh {
+            Some(mesh) => Ok(Particles::on_mesh(frame, mesh, style.cluster_distance)),
+            None => Particles::measure(frame, style.cluster_distance),
+        };
+        let colors = match style.coloring {
+            Coloring::Species => Colors::species(frame),
+            Coloring::Psi6 => Colors::psi6(&particles()?),
+            Coloring::Defects => Colors::defects(&particles()?),
+            Coloring::Cluster => Colors::clusters(&particles()?),
+            Coloring::Heading => Colors::headings(frame),
+            Coloring::Overlaps => Colors::overlaps(&style.corrected),
+        };
+        Ok(Self { frame, colors, mesh, layout: Layout::new(frame, style) })
+    }
+
+    /// The colours that the legend shows.
+    pub(super) fn key_colors(&self) -> Vec<Rgb> {
+        self.colors.legend.colors()
+    }
+
+    /// Draws the inside of the box, at `scale` pixels per length, with y upwards.
+    fn draw_field(&self, canvas: &mut dyn Canvas, scale: f64) {
+        let box_size = self.frame.box_size;
+        let place =
+            |at: Point, by: Point| [(at[0] + by[0]) * scale, (box_size[1] - at[1] - by[1]) * scale];
+        for (disk, (&at, &color)) in
+            self.frame.positions.iter().zip(&self.colors.of_disk).enumerate()
+        {
+            let radius = self.frame.diameter(disk) / 2.0;
+            for by in visible_copies(at.map(|x| x - radius), at.map(|x| x + radius), box_size) {
+                canvas.disk(place(at, by), radius * scale, color);
+            }
+        }
+
+        let Some(mesh) = &self.mesh else { return };
+        let spacing = scale * (box_size[0] * box_size[1] / self.frame.len() as f64).sqrt();
+        let width = (spacing / 16.0).clamp(0.15, 1.0);
+        for batch in (0..mesh.edge_count()).step_by(1024) {
+            let mut ends = Vec::new();
+            for edge in batch..mesh.edge_count().min(batch + 1024) {
+                let a = self.frame.positions[mesh.ends(edge)[0]];
+                let [x, y] = mesh.to_lengths(mesh.edge_span(edge));
+                let b = [a[0] + x, a[1] + y];
+                let (low, high) = ([0, 1].map(|k| a[k].min(b[k])), [0, 1].map(|k| a[k].max(b[k])));
+                for by in visible_copies(low, high, box_size) {
+                    ends.extend([place(a, by), place(b, by)]);
+                }
+            }
+            canvas.line(&ends, Stroke::Pairs, width, palette::INK);
+        }
+    }
+}
+
+/// The periodic moves that put some of the rectangle from `low` to `high` inside the box.
+fn visible_copies(low: Point, high: Point, box_size: [f64; 2]) -> impl Iterator<Item = Point> {
+    let [xs, ys] = [0, 1].map(|axis| {
+        let side = box_size[axis];
+        let moves = [0.0, -side, side].into_iter();
+        moves.filter(move |by| high[axis] + by > 0.0 && low[axis] + by < side)
+    });
+    xs.flat_map(move |x| ys.clone().map(move |y| [x, y]))
+}
+
+impl Drawing for Picture<'_> {
+    fn size(&self) -> [u32; 2] {
+        let (layout, margin) = (self.layout, self.layout.margin());
+        [layout.width() + 2.0 * margin, layout.field[1] + margin + 2.0 * layout.text]
+            .map(|x| x as u32)
+    }
+
+    fn draw(&self, canvas: &mut dyn Canvas) {
+        let (Layout { field, text }, box_size) = (self.layout, self.frame.box_size);
+        let (margin, width) = (self.layout.margin(), self.layout.width());
+        // The half pixel forgives the rounding of the shorter side.
+        let scale = ((field[0] + 0.5) / box_size[0]).min((field[1] + 0.5) / box_size[1]);
+        let size = [0, 1].map(|axis| (box_size[axis] * scale).round().clamp(1.0, field[axis]));
+        let corner = [margin + ((width - size[0]) / 2.0).floor(), margin];
+        canvas.window(Rect { corner, size }, &|canvas| self.draw_field(canvas, scale));
+        let border = Rect { corner: corner.map(|x| x - 0.5), size: size.map(|side| side + 1.0) };
+        canvas.line(&border.outline(), Stroke::Solid, 1.0, palette::INK);
+
+        let (time, y) = (format!("t = {}", short(self.frame.time)), margin + field[1] + text);
+        canvas.text(&time, [margin + width, y], Anchor::End, text);
+        let room = width - font::width(&time, text).max(6.0 * text);
+        self.colors.legend.draw(canvas, [margin, y], room, text);
+    }
+}
