@@ -1,0 +1,123 @@
+//! Sorting each tile's pairs into colours, within which no two pairs share a disk that moves.
+
+use core::ops::Range;
+
+use crate::tiles::{Tile, Tiles};
+use crate::{Kernel, Peak, Point, Real, Species, Tally, View};
+
+/// The last colour takes what fits in no other, so its pairs must be taken one at a time.
+pub const COLOURS: usize = 16;
+
+/// The pairs that may touch, by tile and then by colour.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Pairs<R> {
+    pub tiles: Tiles,
+    /// Tile number t has the slots from `starts[t] · width` up to the next tile's.
+    pub starts: View<u32>,
+    pub width: usize,
+    /// Per tile, by turn: how many pairs have each colour. They fill the start of its slots.
+    pub counts: View<[u32; COLOURS]>,
+    pub disks: View<[u32; 2]>,
+    /// Per pair: its contact distance. Empty if that is always 1.
+    pub contacts: View<R>,
+    /// Per disk: in the low half, the badges of the tiles that list it. The high half is scratch.
+    pub badges: View<u32>,
+}
+
+impl<R: Real> Pairs<R> {
+    #[inline(always)]
+    pub(super) fn slots(&self, tile: Tile) -> Range<usize> {
+        let number = self.tiles.number(tile);
+        self.starts.index(number) * self.width..self.starts.index(number + 1) * self.width
+    }
+}
+
+/// Per tile of a phase: fills in [`Pairs`], whose `badges` start at zero. Raises [`Peak::Alarm`]
+/// if a pair has strayed from its tile, so that disks must be sorted again.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Colour<R> {
+    pub pairs: Pairs<R>,
+    pub phase: u32,
+    pub any_pinned: bool,
+    pub species: Species<R>,
+    pub points: View<Point>,
+    pub slots: View<[u32; 2]>,
+    /// Per slot: whether it is chosen. Overwritten.
+    pub chosen: View<u8>,
+    /// A word per slot.
+    pub scratch: View<u32>,
+}
+
+impl<R: Real> Colour<R> {
+    #[inline(always)]
+    fn moves(&self, disk: usize) -> bool {
+        !self.any_pinned || self.species.of(disk).pinned == 0
+    }
+
+    /// Gives a pair the first colour that neither disk has yet in this tile.
+    #[inline(always)]
+    fn paint(&self, [a, b]: [usize; 2], badge: u32) -> usize {
+        let read = |disk: usize| {
+            let word = self.pairs.badges.get(disk);
+            if word & badge == 0 { word & 0xffff | badge } else { word }
+        };
+        let (at_a, at_b) = (read(a), read(b));
+        let colour = (!(at_a | at_b) >> 16 | 1 << (COLOURS - 1)).trailing_zeros();
+        if self.moves(a) {
+            self.pairs.badges.set(a, at_a | 0x1_0000 << colour);
+        }
+        if self.moves(b) {
+            self.pairs.badges.set(b, at_b | 0x1_0000 << colour);
+        }
+        colour as usize
+    }
+}
+
+impl<R: Real> Kernel for Colour<R> {
+    const COST: usize = 2000;
+    const VECTORISED: bool = true;
+
+    #[inline(always)]
+    fn run(&self, index: usize, tally: &mut Tally) {
+        let tiles = self.pairs.tiles;
+        let tile = tiles.tile(self.phase, index);
+        let (slots, territory) = (self.pairs.slots(tile), tiles.territory(tile));
+        let first = slots.start;
+        let mut end = first;
+        for slot in slots {
+            self.scratch.set(end, (slot - first) as u32);
+            end += self.chosen.get(slot) as usize;
+        }
+        let pair_at = |place: usize| self.slots.get(first + self.scratch.index(place));
+
+        let mut counts = [0; COLOURS];
+        for place in first..end {
+            let [a, b] = pair_at(place);
+            let strays = |disk: usize| !territory.holds(self.points.get(disk)) && self.moves(disk);
+            if strays(a as usize) || strays(b as usize) {
+                return tally.raise(Peak::Alarm, 1);
+            }
+            let colour = self.paint([a as usize, b as usize], tile.badge());
+            self.chosen.set(place, colour as u8);
+            counts[colour % COLOURS] += 1;
+        }
+        self.pairs.counts.set(tiles.turn(tile), counts);
+
+        let mut cursors = [0; COLOURS];
+        for colour in 1..COLOURS {
+            cursors[colour] = cursors[colour - 1] + counts[colour - 1];
+        }
+        for place in first..end {
+            let cursor = &mut cursors[self.chosen.get(place) as usize % COLOURS];
+            let (to, pair) = (first + *cursor as usize, pair_at(place));
+            *cursor += 1;
+            self.pairs.disks.set(to, pair);
+            if !self.pairs.contacts.is_empty() {
+                let radius = |side: usize| self.species.of(pair[side] as usize).radius;
+                self.pairs.contacts.set(to, radius(0) + radius(1));
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Turning towards the neighbours' headings.
+
+use super::{GROUP, Neighbors};
+use crate::elementary::direction;
+use crate::intrinsics::keep_scalar;
+use crate::kernel::in_lanes;
+use crate::{Kernel, Position, Real, Space, Tally, View};
+
+/// Per disk: the mean of sin(θ(k) − θ(i)) over the other disks within the cutoff, or 0 if none.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Align<R: Real> {
+    pub space: Space<R>,
+    pub neighbors: Neighbors,
+    pub positions: View<Position<R>>,
+    pub headings: View<R::Word>,
+    pub torques: View<R>,
+    pub cutoff: R,
+}
+
+impl<R: Real> Align<R> {
+    #[inline(always)]
+    fn lanes<const W: usize>(&self, first: usize, _: &mut Tally) {
+        let (here, own) = (self.positions.lanes::<W>(first), self.headings.lanes::<W>(first));
+        let (mut sum, mut count) = ([R::ZERO; W], [R::ZERO; W]);
+        let (mut there, mut theirs) = (*here, *own);
+        for entry in 0..self.neighbors.longest::<W>(first) {
+            let others = self.neighbors.entries.lanes::<W>(self.neighbors.place(first, entry));
+            for k in 0..W {
+                there[k] = self.positions.get(others[k] as usize);
+                theirs[k] = self.headings.get(others[k] as usize);
+                keep_scalar();
+            }
+            for k in 0..W {
+                let near = self.space.distance_squared(here[k], there[k]) < self.cutoff * self.cutoff;
+                let counts = near & (others[k] != (first + k) as u32);
+                let sine = direction::<R>(R::minus(theirs[k], own[k]))[1];
+                sum[k] += if counts { sine } else { R::ZERO };
+                count[k] += if counts { R::of(1.0) } else { R::ZERO };
+            }
+        }
+        for k in 0..W {
+            self.torques.set(first + k, sum[k] / count[k].at_least(R::of(1.0)));
+        }
+    }
+}
+
+impl<R: Real> Kernel for Align<R> {
+    const COST: usize = 15;
+    in_lanes!(GROUP);
+}

@@ -1,0 +1,71 @@
+//! A law with a cutoff, summed over Verlet lists.
+
+use super::laws::Law;
+use super::{GROUP, Neighbors};
+use crate::intrinsics::keep_scalar;
+use crate::kernel::in_lanes;
+use crate::{Kernel, Position, Real, Space, Species, Tally, View, length_squared};
+
+/// Per disk: copies its species' α beside it.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Charge<R> {
+    pub species: Species<R>,
+    pub alphas: View<R>,
+}
+
+impl<R: Real> Kernel for Charge<R> {
+    const COST: usize = 1;
+
+    #[inline(always)]
+    fn run(&self, disk: usize, _: &mut Tally) {
+        self.alphas.set(disk, self.species.of(disk).alpha);
+    }
+}
+
+/// Per disk: the field of its neighbours within the cutoff.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct NearSum<R: Real, L> {
+    pub space: Space<R>,
+    pub neighbors: Neighbors,
+    pub positions: View<Position<R>>,
+    pub alphas: View<R>,
+    pub fields: View<[R; 2]>,
+    pub cutoff: R,
+    pub law: L,
+}
+
+impl<R: Real, L: Law<R>> NearSum<R, L> {
+    #[inline(always)]
+    fn lanes<const W: usize>(&self, first: usize, _: &mut Tally) {
+        let targets = self.positions.lanes::<W>(first);
+        let (mut x, mut y) = ([R::ZERO; W], [R::ZERO; W]);
+        let (mut sources, mut alphas) = (*targets, [R::ZERO; W]);
+        for entry in 0..self.neighbors.longest::<W>(first) {
+            let others = self.neighbors.entries.lanes::<W>(self.neighbors.place(first, entry));
+            for k in 0..W {
+                sources[k] = self.positions.get(others[k] as usize);
+                alphas[k] = self.alphas.get(others[k] as usize);
+                keep_scalar();
+            }
+            for k in 0..W {
+                // Padding adds exactly zero, since its r is zero and its weight finite.
+                let r = self.space.between(sources[k], targets[k]);
+                let squared = length_squared(r);
+                let weight = alphas[k] * self.law.weight(squared.at_least(R::of(1e-6)));
+                let weight = if squared < self.cutoff * self.cutoff { weight } else { R::ZERO };
+                x[k] += weight * r[0];
+                y[k] += weight * r[1];
+            }
+        }
+        for k in 0..W {
+            self.fields.set(first + k, [x[k], y[k]]);
+        }
+    }
+}
+
+impl<R: Real, L: Law<R>> Kernel for NearSum<R, L> {
+    const COST: usize = 15;
+    in_lanes!(GROUP);
+}

@@ -1,0 +1,67 @@
+//! Verlet lists for forces and alignment.
+
+use crate::cells::Cells;
+use crate::{Kernel, Peak, Point, Space, Tally, View};
+
+/// Disks whose lists are interleaved, so that vectors and warps read them in one piece.
+pub const GROUP: usize = 16;
+
+/// Each disk's neighbours. Lists are padded with the disk itself to the longest in their group.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Neighbors {
+    /// Room in each list.
+    pub width: usize,
+    /// Per disk.
+    pub counts: View<u32>,
+    pub entries: View<u32>,
+}
+
+impl Neighbors {
+    #[inline(always)]
+    pub fn place(&self, disk: usize, entry: usize) -> usize {
+        (disk / GROUP * self.width + entry) * GROUP + disk % GROUP
+    }
+
+    /// The longest list of `W` consecutive disks in one group.
+    #[inline(always)]
+    pub fn longest<const W: usize>(&self, first: usize) -> usize {
+        self.counts.lanes::<W>(first).iter().fold(0, |longest, &count| count.max(longest)) as usize
+    }
+}
+
+/// Per disk. Raises [`Peak::Width`] to the room that it needs, one more than its neighbours.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct ListNeighbors {
+    pub space: Space<f32>,
+    pub cells: Cells,
+    pub points: View<Point>,
+    pub reach: f32,
+    pub neighbors: Neighbors,
+}
+
+impl Kernel for ListNeighbors {
+    const COST: usize = 60;
+    const VECTORISED: bool = true;
+
+    #[inline(always)]
+    fn run(&self, disk: usize, tally: &mut Tally) {
+        let (list, point) = (&self.neighbors, self.points.get(disk));
+        let mut count = 0;
+        self.cells.around(0, point, |places| {
+            for place in places {
+                // Writing every candidate, and keeping only some, avoids a branch that is hard to predict.
+                let other = self.cells.disks.get(place);
+                list.entries.set(list.place(disk, count.min(list.width - 1)), other);
+                let squared = self.space.distance_squared(point, self.cells.points.get(place));
+                count += ((squared < self.reach * self.reach) & (other as usize != disk)) as usize;
+            }
+        });
+        for entry in count..list.width {
+            list.entries.set(list.place(disk, entry), disk as u32);
+        }
+        list.counts.set(disk, count as u32);
+        tally.raise(Peak::Width, count as u32 + 1);
+    }
+}

@@ -1,0 +1,129 @@
+//! One Euler–Maruyama step, blind to overlaps.
+
+use crate::elementary::{direction, turned};
+use crate::kernel::in_lanes;
+use crate::random::Noise;
+use crate::{Kernel, Peak, Position, Real, Space, Species, Tally, View, length_squared};
+
+/// Which terms of the motion any species has. The others cost nothing.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+#[allow(clippy::struct_excessive_bools, reason = "the terms are independent")]
+pub struct Terms {
+    pub kicks: bool,
+    pub wobbles: bool,
+    pub swims: bool,
+    pub drifts: bool,
+    pub tumbles: bool,
+    /// Whether headings change for any reason.
+    pub turns: bool,
+}
+
+/// r′ = r + (μ·field + speed·e(θ) + drift)·τ + √(2D)·ΔW, and likewise for θ. Raises [`Peak::Move`].
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Integrate<R: Real> {
+    pub space: Space<R>,
+    pub noise: Noise,
+    pub terms: Terms,
+    pub species: Species<R>,
+    pub ids: View<u32>,
+    pub positions: View<Position<R>>,
+    pub headings: View<R::Word>,
+    /// Empty without a force.
+    pub fields: View<[R; 2]>,
+    /// Empty without alignment.
+    pub torques: View<R>,
+    /// Receives the new positions, for correction to work on.
+    pub trial: View<Position<R>>,
+    /// Receives a copy that correction leaves alone.
+    pub uncorrected: View<Position<R>>,
+    pub trial_headings: View<R::Word>,
+}
+
+impl<R: Real> Integrate<R> {
+    #[inline(always)]
+    fn velocities<const W: usize>(&self, first: usize) -> [[R; W]; 2] {
+        let mut velocity = [[R::ZERO; W]; 2];
+        if self.terms.drifts {
+            velocity[0] = self.species.lanes(first, |traits| traits.drift[0]);
+            velocity[1] = self.species.lanes(first, |traits| traits.drift[1]);
+        }
+        if !self.fields.is_empty() {
+            let mu: [R; W] = self.species.lanes(first, |traits| traits.mu);
+            let fields = self.fields.lanes::<W>(first);
+            for k in 0..W {
+                velocity[0][k] += mu[k] * fields[k][0];
+                velocity[1][k] += mu[k] * fields[k][1];
+            }
+        }
+        if self.terms.swims {
+            let speed: [R; W] = self.species.lanes(first, |traits| traits.speed);
+            let headings = self.headings.lanes::<W>(first);
+            for k in 0..W {
+                let [x, y] = direction::<R>(headings[k]);
+                velocity[0][k] += speed[k] * x;
+                velocity[1][k] += speed[k] * y;
+            }
+        }
+        velocity
+    }
+
+    #[inline(always)]
+    fn turn<const W: usize>(&self, first: usize, duration: R, kicks: &[f32; W]) {
+        let mut rate: [R; W] = self.species.lanes(first, |traits| traits.angular_velocity);
+        if !self.torques.is_empty() {
+            let alignment: [R; W] = self.species.lanes(first, |traits| traits.alignment);
+            let torques = self.torques.lanes::<W>(first);
+            for k in 0..W {
+                rate[k] += alignment[k] * torques[k];
+            }
+        }
+        let wobble: [R; W] = self.species.lanes(first, |traits| traits.wobble);
+        let mut headings = *self.headings.lanes::<W>(first);
+        for k in 0..W {
+            let turns = rate[k] * duration + wobble[k] * R::widen(kicks[k]);
+            headings[k] = turned(headings[k], turns);
+        }
+        if self.terms.tumbles && self.noise.interval.ends_the_step() {
+            let chance: [u32; W] = self.species.lanes(first, |traits| traits.tumble);
+            let ids = self.ids.lanes::<W>(first);
+            for k in 0..W {
+                let [draw, heading] = self.noise.tumble(ids[k]);
+                headings[k] = if draw < chance[k] { R::from_top(heading) } else { headings[k] };
+            }
+        }
+        self.trial_headings.set_lanes(first, &headings);
+    }
+
+    #[inline(always)]
+    fn lanes<const W: usize>(&self, first: usize, tally: &mut Tally) {
+        let kicks = if self.terms.kicks || self.terms.wobbles {
+            self.noise.kicks(self.ids.lanes::<W>(first), self.terms.wobbles)
+        } else {
+            [[0.0; W]; 3]
+        };
+        let duration = R::widen(self.noise.interval.duration());
+        let velocity = self.velocities::<W>(first);
+        let kick: [R; W] = self.species.lanes(first, |traits| traits.kick);
+        let mut positions = *self.positions.lanes::<W>(first);
+        let mut longest = 0;
+        for k in 0..W {
+            let x = velocity[0][k] * duration + kick[k] * R::widen(kicks[0][k]);
+            let y = velocity[1][k] * duration + kick[k] * R::widen(kicks[1][k]);
+            positions[k] = self.space.moved(positions[k], [x, y]);
+            longest = length_squared([x, y]).narrow().to_bits().max(longest);
+        }
+        tally.raise(Peak::Move, longest);
+        self.trial.set_lanes(first, &positions);
+        self.uncorrected.set_lanes(first, &positions);
+        if self.terms.turns {
+            self.turn(first, duration, &kicks[2]);
+        }
+    }
+}
+
+impl<R: Real> Kernel for Integrate<R> {
+    const COST: usize = 3;
+    in_lanes!(64);
+}

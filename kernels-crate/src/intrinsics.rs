@@ -1,0 +1,46 @@
+//! Everything that differs between a CPU and a GPU.
+
+#[cfg(not(target_arch = "nvptx64"))]
+mod target {
+    #[inline(always)]
+    pub fn sqrt_f32(x: f32) -> f32 {
+        x.sqrt()
+    }
+
+    #[inline(always)]
+    pub fn sqrt_f64(x: f64) -> f64 {
+        x.sqrt()
+    }
+
+    /// Stops the compiler vectorising the loop that it is in. Where that loop only fetches
+    /// scattered items, plain loads beat gather instructions.
+    #[inline(always)]
+    pub fn keep_scalar() {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: there is no instruction.
+        unsafe {
+            core::arch::asm!("", options(nomem, nostack, preserves_flags));
+        }
+    }
+
+    /// The threads that share one index of a crewed kernel: one on a CPU, a warp on a GPU.
+    pub mod crew {
+        pub const SIZE: usize = 1;
+        /// Items that each member takes at a time.
+        pub const GRASP: usize = 64;
+
+        #[inline(always)]
+        pub fn rank() -> usize {
+            0
+        }
+
+        /// Waits for the whole crew, and shows each member what the others wrote.
+        #[inline(always)]
+        pub fn sync() {}
+    }
+}
+
+#[cfg(target_arch = "nvptx64")]
+mod target {}
+
+pub use target::*;

@@ -1,0 +1,146 @@
+//! What a back end needs to know to run a kernel, and what kernels report back.
+
+use core::ops::Range;
+
+/// Work that can be done for many indices at once, in any order, with one result.
+pub trait Kernel: Copy + Send + Sync {
+    /// Rough nanoseconds per index on a CPU, which decides whether threads are worth waking.
+    const COST: usize;
+    /// Whether a copy compiled for wide vectors is faster.
+    const VECTORISED: bool = false;
+    /// Whether a whole warp, not one GPU thread, runs each index: see [`crate::intrinsics::crew`].
+    const CREWED: bool = false;
+
+    /// How many indices there are. Only the device knows the length of a work list, so for those
+    /// `launched` is an estimate, and a GPU's threads stride over the true extent.
+    #[inline(always)]
+    fn extent(&self, launched: usize) -> usize {
+        launched
+    }
+
+    fn run(&self, index: usize, tally: &mut Tally);
+
+    /// The same as `run` on each index; a CPU's chance to use vectors.
+    #[inline(always)]
+    fn run_span(&self, span: Range<usize>, tally: &mut Tally) {
+        for index in span {
+            self.run(index, tally);
+        }
+    }
+}
+
+/// A kernel that is in the list of `for_each_kernel`.
+pub trait Entry: Kernel {
+    /// Its name in the PTX.
+    const NAME: &'static str;
+}
+
+/// Implements [`Kernel`] by a method `lanes::<W>(first, tally)` that does `W` consecutive indices.
+/// A GPU thread takes one; a CPU takes `$width`, in loops that the compiler turns into vector code.
+macro_rules! in_lanes {
+    ($width:expr) => {
+        const VECTORISED: bool = true;
+
+        #[inline(always)]
+        fn run(&self, index: usize, tally: &mut $crate::Tally) {
+            self.lanes::<1>(index, tally);
+        }
+
+        #[inline(always)]
+        fn run_span(&self, mut span: core::ops::Range<usize>, tally: &mut $crate::Tally) {
+            while span.len() >= $width {
+                self.lanes::<$width>(span.start, tally);
+                span.start += $width;
+            }
+            for index in span {
+                self.lanes::<1>(index, tally);
+            }
+        }
+    };
+}
+pub(crate) use in_lanes;
+
+/// The largest values that kernels report.
+#[derive(Clone, Copy, Debug)]
+pub enum Peak {
+    /// Squared length of a disk's move.
+    Move,
+    /// Squared length of a disk's net correction.
+    Correction,
+    /// Squared distance of a disk from where the contacts were listed.
+    Drift,
+    /// Squared distance of a disk from where the force's neighbours were listed.
+    ForceDrift,
+    /// One minus the squared ratio of a pair's distance to its contact distance.
+    Squeeze,
+    /// The last round that left work for another.
+    Round,
+    /// Entries in one disk's list.
+    Width,
+    /// Not zero if the kernel found what it looks out for.
+    Alarm,
+}
+
+/// The totals that kernels report.
+#[derive(Clone, Copy, Debug)]
+pub enum Sum {
+    /// Of move × distance / diffusion over reflections, in units of 1 / [`Tally::FINE`].
+    Virial,
+    /// Of moves along the heading, in the same units.
+    Swum,
+    /// Of half-edges in triangles with no positive area.
+    Inverted,
+    /// Of those that flips have mended.
+    Mended,
+}
+
+/// All that comes back from a device during a step. Maxima and integer sums ignore order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Tally {
+    pub peaks: [u32; 8],
+    pub sums: [i64; 4],
+}
+
+impl Tally {
+    /// Real numbers are summed as whole multiples of one over this.
+    pub const FINE: f32 = 16_777_216.0;
+
+    #[inline(always)]
+    pub fn raise(&mut self, peak: Peak, value: u32) {
+        self.peaks[peak as usize] = self.peaks[peak as usize].max(value);
+    }
+
+    /// For a value that is not negative: its bits sort as it does, with NaN on top.
+    #[inline(always)]
+    pub fn raise_real(&mut self, peak: Peak, value: f32) {
+        self.raise(peak, value.to_bits());
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, sum: Sum, value: i64) {
+        self.sums[sum as usize] = self.sums[sum as usize].wrapping_add(value);
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (mine, theirs) in self.peaks.iter_mut().zip(other.peaks) {
+            *mine = theirs.max(*mine);
+        }
+        for (mine, theirs) in self.sums.iter_mut().zip(other.sums) {
+            *mine = theirs.wrapping_add(*mine);
+        }
+    }
+
+    pub fn peak(&self, peak: Peak) -> u32 {
+        self.peaks[peak as usize]
+    }
+
+    /// What `raise_real` reported; infinite in place of NaN.
+    pub fn real_peak(&self, peak: Peak) -> f64 {
+        f32::from_bits(self.peak(peak).min(f32::INFINITY.to_bits())) as f64
+    }
+
+    pub fn sum(&self, sum: Sum) -> i64 {
+        self.sums[sum as usize]
+    }
+}

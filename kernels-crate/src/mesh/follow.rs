@@ -1,0 +1,68 @@
+//! Carrying the mesh's vertices to the disks' present positions, in one move or several.
+
+use super::{Mesh, shift_of, span};
+use crate::{Kernel, Peak, Point, Position, Real, Tally, View, coarse};
+
+/// One of the equal legs of a straight journey.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Journey<R: Real> {
+    pub from: View<Point>,
+    pub to: View<Position<R>>,
+    /// There are 2^`halvings` legs.
+    pub halvings: u32,
+    /// Counted from 1.
+    pub leg: u32,
+    /// The shifts before this leg.
+    pub shift: View<u16>,
+    /// The mesh that is moved.
+    pub mesh: Mesh,
+}
+
+impl<R: Real> Journey<R> {
+    #[inline(always)]
+    fn after(&self, legs: u32, vertex: usize) -> Point {
+        let (from, to) = (self.from.get(vertex), coarse::<R>(self.to.get(vertex)));
+        let whole = span(from, to, 0);
+        let axis = |k: usize| from[k].wrapping_add(((whole[k] * legs as i64) >> self.halvings) as u32);
+        [axis(0), axis(1)]
+    }
+}
+
+/// Per edge: changes its shift if it grows or shrinks through half the box. Raises [`Peak::Alarm`]
+/// for an edge too long to store.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct MoveEdges<R: Real>(pub Journey<R>);
+
+impl<R: Real> Kernel for MoveEdges<R> {
+    const COST: usize = 3;
+
+    #[inline(always)]
+    fn run(&self, edge: usize, tally: &mut Tally) {
+        let journey = &self.0;
+        let [a, b] = journey.mesh.ends(edge);
+        let (old_a, old_b) = (journey.after(journey.leg - 1, a), journey.after(journey.leg - 1, b));
+        let old = span(old_a, old_b, journey.shift.get(edge));
+        let move_a = span(old_a, journey.after(journey.leg, a), 0);
+        let move_b = span(old_b, journey.after(journey.leg, b), 0);
+        let shift = shift_of([old[0] + move_b[0] - move_a[0], old[1] + move_b[1] - move_a[1]]);
+        tally.raise(Peak::Alarm, shift.is_none() as u32);
+        journey.mesh.shift.set(edge, shift.unwrap_or(0));
+    }
+}
+
+/// Per vertex.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct MovePoints<R: Real>(pub Journey<R>);
+
+impl<R: Real> Kernel for MovePoints<R> {
+    const COST: usize = 1;
+    const VECTORISED: bool = true;
+
+    #[inline(always)]
+    fn run(&self, vertex: usize, _: &mut Tally) {
+        self.0.mesh.points.set(vertex, self.0.after(self.0.leg, vertex));
+    }
+}

@@ -1,0 +1,102 @@
+//! Whether an edge should flip: a float filter, and exact integers where that cannot tell.
+//!
+//! The edge a→b has c on its left and d on its right. It is Delaunay unless the angles at c and d
+//! add up to more than π, that is, unless sin(c + d) = sin c · cos d + cos c · sin d is negative.
+
+use super::{Span, Wide};
+use crate::{Point, Real, View};
+
+/// The shape of the box.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Metric {
+    /// Proportional to the sides, and of a size that keeps quartics within the range of `f32`.
+    pub scale: [f32; 2],
+    /// Two integers in the exact ratio of the squared sides.
+    pub weights: View<Wide>,
+}
+
+pub(super) const KEEP: u32 = 0;
+pub(super) const FLIP: u32 = 1;
+pub(super) const UNSURE: u32 = 2;
+
+/// Twice the worst rounding error of the filter, relative to the squared lengths that go into it.
+const DOUBT: f32 = 16.0 * f32::EPSILON;
+
+pub(super) struct Verdict {
+    pub flip: bool,
+    /// How many of the two triangles have no positive area.
+    pub inverted: i64,
+    /// How many would have none after the flip.
+    pub inverted_after: i64,
+}
+
+fn cross(u: Span, v: Span) -> i128 {
+    u[0] as i128 * v[1] as i128 - u[1] as i128 * v[0] as i128
+}
+
+impl Metric {
+    /// # Panics
+    /// If one side is over 2³² times the other.
+    pub fn describe(sides: [f64; 2]) -> ([f32; 2], [Wide; 2]) {
+        let exponents = sides.map(|side| (side.to_bits() >> 52) as u32);
+        let weights = [0, 1].map(|axis| {
+            let excess = exponents[axis].saturating_sub(exponents[1 - axis]);
+            assert!(excess <= 32);
+            let mantissa = sides[axis].to_bits() & ((1 << 52) - 1) | 1 << 52;
+            let side = Wide::new((mantissa as i128) << excess);
+            Wide::new(0).plus_product(side, side)
+        });
+        (sides.map(|side| (side / sides[0].max(sides[1]) / 65_536.0) as f32), weights)
+    }
+
+    /// [`KEEP`] or [`FLIP`] where floats can tell that, and that both triangles are upright.
+    /// The edges a→b, b→c and a→d must have no shift.
+    #[inline(always)]
+    pub(super) fn glance(&self, [a, b, c, d]: [Point; 4]) -> u32 {
+        let mut far = 0;
+        let mut leg = |from: Point, to: Point| {
+            let (x, y) = (to[0].wrapping_sub(from[0]), to[1].wrapping_sub(from[1]));
+            far |= x.wrapping_add(1 << 30) | y.wrapping_add(1 << 30);
+            [f32::signed(x) * self.scale[0], f32::signed(y) * self.scale[1]]
+        };
+        let corner = |u: [f32; 2], v: [f32; 2]| {
+            let size = (u[0] * u[0] + u[1] * u[1]) + (v[0] * v[0] + v[1] * v[1]);
+            (u[0] * v[1] - u[1] * v[0], u[0] * v[0] + u[1] * v[1], size)
+        };
+        let (sin_c, cos_c, size_c) = corner(leg(c, a), leg(c, b));
+        let (sin_d, cos_d, size_d) = corner(leg(d, b), leg(d, a));
+        let sin_sum = sin_c * cos_d + cos_c * sin_d;
+        let sure = (far >> 31 == 0)
+            & (sin_c > DOUBT * size_c)
+            & (sin_d > DOUBT * size_d)
+            & (sin_sum.abs() > DOUBT * size_c * size_d + 1e-30);
+        if sure { (sin_sum < 0.0) as u32 } else { UNSURE }
+    }
+
+    /// The exact answer, from the spans of b→c, c→a, a→d and d→b.
+    ///
+    /// Beside an inverted triangle the edge flips if that reduces the area that is covered twice,
+    /// which is so when c or d has crossed it.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn judge(weights: View<Wide>, [bc, ca, ad, db]: [Span; 4]) -> Verdict {
+        let (left, right) = (cross(bc, ca), cross(ad, db));
+        let (near, far) = (cross(ca, ad), cross(db, bc));
+        let flip = if left < 0 || right < 0 {
+            near != 0 && far != 0 && near.abs() + far.abs() < left.abs() + right.abs()
+        } else {
+            let mut sin_sum = Wide::new(0);
+            for axis in 0..2 {
+                let cos = |u: Span, v: Span| Wide::new(-(u[axis] as i128 * v[axis] as i128));
+                let term = Wide::new(0)
+                    .plus_product(Wide::new(left), cos(ad, db))
+                    .plus_product(Wide::new(right), cos(bc, ca));
+                sin_sum = sin_sum.plus_product(term, weights.get(axis));
+            }
+            sin_sum.is_negative() && near > 0 && far > 0
+        };
+        let count = |one: i128, other: i128| (one <= 0) as i64 + (other <= 0) as i64;
+        Verdict { flip, inverted: count(left, right), inverted_after: count(near, far) }
+    }
+}

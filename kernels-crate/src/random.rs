@@ -1,0 +1,221 @@
+//! Every random stream. A number depends only on the seed, its purpose, the step and the disk's id,
+//! so no state is stored and the order of work does not matter.
+
+use crate::Real;
+use crate::elementary::{direction, ln};
+
+/// Philox4x32-10, of Salmon, Moraes, Dror and Shaw (2011).
+#[inline(always)]
+pub fn philox(mut counter: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
+    for _ in 0..10 {
+        let (a, b) = (counter[0] as u64 * 0xD251_1F53, counter[2] as u64 * 0xCD9E_8D57);
+        counter = [
+            (b >> 32) as u32 ^ counter[1] ^ key[0],
+            b as u32,
+            (a >> 32) as u32 ^ counter[3] ^ key[1],
+            a as u32,
+        ];
+        key = [key[0].wrapping_add(0x9E37_79B9), key[1].wrapping_add(0xBB67_AE85)];
+    }
+    counter
+}
+
+#[derive(Clone, Copy)]
+enum Purpose {
+    /// A whole step's kick along x and y, and its turn.
+    Kick,
+    /// How an interval's kick is split between its halves.
+    Bridge,
+    /// Whether a disk tumbles, and its new heading.
+    Tumble,
+}
+
+/// What happens to a normal number past [`LIMIT`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Tails {
+    Keep,
+    Clamp,
+    Reroll,
+}
+
+const LIMIT: f32 = 3.0;
+
+/// A step, or a part of it: 1 is the whole, and `2n` and `2n + 1` are the halves of `n`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Interval(u32);
+
+impl Interval {
+    pub const WHOLE: Self = Self(1);
+
+    pub fn halves(self) -> [Self; 2] {
+        [Self(2 * self.0), Self(2 * self.0 + 1)]
+    }
+
+    /// How often the step was halved.
+    #[inline(always)]
+    pub fn depth(self) -> u32 {
+        31 - (self.0 | 1).leading_zeros()
+    }
+
+    #[inline(always)]
+    pub fn duration(self) -> f32 {
+        1.0 / (1u32 << self.depth()) as f32
+    }
+
+    #[inline(always)]
+    pub fn ends_the_step(self) -> bool {
+        self.0 & (self.0 + 1) == 0
+    }
+}
+
+/// The random numbers of one step.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Noise {
+    pub seed: u64,
+    pub step: u64,
+    pub interval: Interval,
+    pub tails: Tails,
+}
+
+/// Two independent normal numbers, by Box and Muller's method.
+#[inline(always)]
+fn normal_pair(radial: u32, angle: u32) -> [f32; 2] {
+    let uniform = (radial >> 1 | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
+    let radius = Real::sqrt(-2.0 * ln(uniform));
+    let [x, y] = direction::<f32>(angle);
+    [radius * x, radius * y]
+}
+
+impl Noise {
+    #[inline(always)]
+    fn words(&self, id: u32, stream: u32) -> [u32; 4] {
+        let counter = [id, self.step as u32, (self.step >> 32) as u32, stream];
+        philox(counter, [self.seed as u32, (self.seed >> 32) as u32])
+    }
+
+    /// Normal numbers for x, y and, if `turning`, the heading.
+    #[inline(always)]
+    fn normals<const W: usize>(&self, ids: &[u32; W], stream: u32, turning: bool) -> [[f32; W]; 3] {
+        let mut words = [[0; W]; 4];
+        for k in 0..W {
+            [words[0][k], words[1][k], words[2][k], words[3][k]] = self.words(ids[k], stream);
+        }
+        let mut normals = [[0.0; W]; 3];
+        for k in 0..W {
+            [normals[0][k], normals[1][k]] = normal_pair(words[0][k], words[1][k]);
+        }
+        if turning {
+            for k in 0..W {
+                normals[2][k] = normal_pair(words[2][k], words[3][k])[0];
+            }
+        }
+        if self.tails != Tails::Keep {
+            for axis in 0..3 {
+                self.trim(&mut normals[axis], ids, stream, axis);
+            }
+        }
+        normals
+    }
+
+    #[inline(always)]
+    fn trim<const W: usize>(&self, values: &mut [f32; W], ids: &[u32; W], stream: u32, axis: usize) {
+        if self.tails == Tails::Reroll {
+            for k in 0..W {
+                let mut attempt = 0;
+                while values[k].abs() > LIMIT && attempt < 63 {
+                    attempt += 1;
+                    let words = self.words(ids[k], stream | (axis as u32) << 24 | attempt << 26);
+                    values[k] = normal_pair(words[0], words[1])[0];
+                }
+            }
+        }
+        for k in 0..W {
+            values[k] = values[k].at_most(LIMIT).at_least(-LIMIT);
+        }
+    }
+
+    /// Increments over the interval of Wiener processes for x, y and, if `turning`, the heading.
+    ///
+    /// Halves come from a Brownian bridge, so they add up to the kick that the whole step would
+    /// have had. Fresh noise would favour the steps that need no halving.
+    #[inline(always)]
+    pub fn kicks<const W: usize>(&self, ids: &[u32; W], turning: bool) -> [[f32; W]; 3] {
+        let mut kicks = self.normals(ids, Purpose::Kick as u32, turning);
+        for level in (0..self.interval.depth()).rev() {
+            let half = self.interval.0 >> level;
+            let parent = Interval(half / 2);
+            let bridge = self.normals(ids, Purpose::Bridge as u32 | parent.0 << 4, turning);
+            let spread = Real::sqrt(parent.duration()) * if half & 1 == 0 { 0.5 } else { -0.5 };
+            for axis in 0..3 {
+                for k in 0..W {
+                    kicks[axis][k] = 0.5 * kicks[axis][k] + spread * bridge[axis][k];
+                }
+            }
+        }
+        kicks
+    }
+
+    /// Two uniform words: one to hold against the chance of a tumble, and a new heading.
+    #[inline(always)]
+    pub fn tumble(&self, id: u32) -> [u32; 2] {
+        let words = self.words(id, Purpose::Tumble as u32);
+        [words[0], words[1]]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn philox_gives_the_published_answers() {
+        assert_eq!(philox([0; 4], [0; 2]), [0x6627_e8d5, 0xe169_c58d, 0xbc57_ac4c, 0x9b00_dbd8]);
+        let ones = philox([u32::MAX; 4], [u32::MAX; 2]);
+        assert_eq!(ones, [0x408f_276d, 0x41c8_3b0e, 0xa20b_c7c6, 0x6d54_51fd]);
+    }
+
+    fn sample(tails: Tails, interval: Interval) -> Vec<f64> {
+        let noise = Noise { seed: 5, step: 11, interval, tails };
+        (0..300_000).flat_map(|id| noise.kicks(&[id], true)).map(|[x]| x as f64).collect()
+    }
+
+    fn moment(values: &[f64], power: i32) -> f64 {
+        values.iter().map(|x| x.powi(power)).sum::<f64>() / values.len() as f64
+    }
+
+    #[test]
+    fn each_kind_of_noise_has_its_exact_moments() {
+        let exact = [
+            (Tails::Keep, 1.0, 3.0),
+            (Tails::Clamp, 0.9950, 2.8915),
+            (Tails::Reroll, 0.9733, 2.6800),
+        ];
+        for (tails, second, fourth) in exact {
+            let values = sample(tails, Interval::WHOLE);
+            assert!(moment(&values, 1).abs() < 0.004);
+            assert!((moment(&values, 2) - second).abs() < 0.0045, "{tails:?}");
+            assert!((moment(&values, 4) - fourth).abs() < 0.035, "{tails:?}");
+            assert_eq!(values.iter().any(|x| x.abs() > 3.0), tails == Tails::Keep);
+        }
+    }
+
+    #[test]
+    fn parts_of_a_step_are_independent_and_add_up_to_the_whole() {
+        let [first, second] = Interval::WHOLE.halves();
+        let [whole, half, third, fourth] =
+            [Interval::WHOLE, first, second.halves()[0], second.halves()[1]]
+                .map(|interval| sample(Tails::Keep, interval));
+        for k in 0..whole.len() {
+            assert!((half[k] + third[k] + fourth[k] - whole[k]).abs() < 2e-6);
+        }
+        assert!((moment(&half, 2) - 0.5).abs() < 0.003);
+        assert!((moment(&fourth, 2) - 0.25).abs() < 0.0015);
+        let products: Vec<f64> = third.iter().zip(&fourth).map(|(a, b)| a * b).collect();
+        assert!(moment(&products, 1).abs() < 0.001);
+    }
+}

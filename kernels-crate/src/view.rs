@@ -1,0 +1,112 @@
+//! How kernels reach memory.
+
+use core::ops::Range;
+use core::sync::atomic::AtomicU32;
+
+/// A stretch of a buffer on whichever device runs the kernel.
+///
+/// Many threads write through copies of one view, which a slice cannot express. Indices are checked
+/// in debug builds, and by the CUDA emulator.
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct View<T> {
+    start: *mut T,
+    len: usize,
+}
+
+// SAFETY: whoever makes a view promises that its users do not race.
+unsafe impl<T: Send> Send for View<T> {}
+// SAFETY: as above.
+unsafe impl<T: Send> Sync for View<T> {}
+
+impl<T: Copy> View<T> {
+    /// Stands in for a buffer that a run does not need.
+    pub const EMPTY: Self = Self { start: core::ptr::dangling_mut(), len: 0 };
+
+    /// # Safety
+    /// `start` must address `len` items for as long as the view is used. It must be read and written
+    /// only on the device that owns them, within bounds, and without races.
+    pub unsafe fn new(start: *mut T, len: usize) -> Self {
+        Self { start, len }
+    }
+
+    #[inline(always)]
+    pub fn start(self) -> *mut T {
+        self.start
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.len == 0
+    }
+
+    /// # Panics
+    /// If `range` is not inside the view.
+    pub fn part(self, range: Range<usize>) -> Self {
+        assert!(range.start <= range.end && range.end <= self.len);
+        Self { start: self.start.wrapping_add(range.start), len: range.len() }
+    }
+
+    /// The same bytes as another plain type, which must need no stricter alignment than they have.
+    #[inline(always)]
+    pub fn cast<U: bytemuck::Pod>(self) -> View<U> {
+        debug_assert!(self.len == 0 || self.start.cast::<U>().is_aligned());
+        View { start: self.start.cast(), len: self.len * size_of::<T>() / size_of::<U>() }
+    }
+
+    /// An item in place, for reading a field of a large struct.
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> &T {
+        debug_assert!(index < self.len);
+        // SAFETY: promised in `new`.
+        unsafe { &*self.start.add(index) }
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> T {
+        *self.at(index)
+    }
+
+    #[inline(always)]
+    pub fn set(self, index: usize, value: T) {
+        debug_assert!(index < self.len);
+        // SAFETY: promised in `new`.
+        unsafe { self.start.add(index).write(value) }
+    }
+
+    /// `W` consecutive items.
+    #[inline(always)]
+    pub fn lanes<const W: usize>(&self, first: usize) -> &[T; W] {
+        debug_assert!(first + W <= self.len);
+        // SAFETY: promised in `new`.
+        unsafe { &*self.start.add(first).cast() }
+    }
+
+    #[inline(always)]
+    pub fn set_lanes<const W: usize>(self, first: usize, values: &[T; W]) {
+        debug_assert!(first + W <= self.len);
+        // SAFETY: promised in `new`.
+        unsafe { self.start.add(first).cast::<[T; W]>().write(*values) }
+    }
+}
+
+impl View<u32> {
+    /// An item that several threads of one launch may touch.
+    #[inline(always)]
+    pub fn atomic(&self, index: usize) -> &AtomicU32 {
+        debug_assert!(index < self.len);
+        // SAFETY: promised in `new`; the two types have one layout.
+        unsafe { AtomicU32::from_ptr(self.start.add(index)) }
+    }
+
+    /// An item that is itself an index.
+    #[inline(always)]
+    pub fn index(self, index: usize) -> usize {
+        self.get(index) as usize
+    }
+}
