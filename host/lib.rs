@@ -17,4 +17,5 @@ pub use cli::command_line;
 pub use config::Settings;
 pub use error::{Error, Result};
 pub use frame::{Frame, Kind};
-pub use simulation::{Backend, Resources, Simulation, Statistics};
+pub use engine::{Backend, Resources, Statistics};
+pub use simulation::Simulation;

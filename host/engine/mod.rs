@@ -1,1 +1,85 @@
-//! The step loop and its back ends.
+//! The engine: the state of a run on a device, and the step loop that advances it.
+
+mod arrange;
+mod backend;
+mod bins;
+mod cells;
+mod contacts;
+mod correct;
+mod cpu;
+mod delaunay;
+mod device;
+mod disks;
+mod forces;
+mod model;
+mod observe;
+mod relax;
+mod resources;
+mod setup;
+mod step;
+mod store;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::{Pod, Zeroable};
+use diskflip_kernels::Real;
+
+pub(crate) use self::backend::{make_delaunay, restore, start};
+pub use self::observe::Statistics;
+pub(crate) use self::observe::Stepper;
+pub(crate) use self::resources::Team;
+pub use self::resources::{Backend, Resources};
+use self::device::{Buffer, Device};
+use crate::{Error, Result};
+
+/// Counters since step 0, and the flags that steer the next step. Part of the checkpoint format.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Progress {
+    steps: u64,
+    overlap_rounds: u64,
+    flip_rounds: u64,
+    halved_steps: u64,
+    mesh_rebuilds: u64,
+    inverted_triangles: u64,
+    largest_correction: f64,
+    virial: f64,
+    swum: f64,
+    force_list_expired: u64,
+    /// Not zero if the next step has already failed as a whole.
+    must_halve: u64,
+}
+
+impl Progress {
+    const START: Self = Self { force_list_expired: 1, ..bytemuck::zeroed() };
+}
+
+struct Engine<D, R: Real> {
+    model: model::Model<R>,
+    disks: disks::Disks<R>,
+    mesh: delaunay::Delaunay,
+    contacts: contacts::Contacts<R>,
+    forces: forces::Forces<R>,
+    cells: cells::CellIndex,
+    /// Per disk, for `summed` only.
+    pushes: Buffer<[R; 2]>,
+    sort_counters: Buffer<u32>,
+    backup: Buffer<u8>,
+    backed_up: Progress,
+    progress: Progress,
+    /// Sizes the first batch of correction rounds.
+    likely_rounds: u32,
+    notices: Vec<String>,
+    resources: Resources,
+    /// Last, so that it outlives its buffers.
+    device: D,
+}
+
+impl<D: Device, R: Real> Engine<D, R> {
+    fn check_interrupt(&self) -> Result<()> {
+        match &self.resources.interrupt {
+            Some(flag) if flag.load(Relaxed) => Err(Error::Interrupted),
+            _ => Ok(()),
+        }
+    }
+}

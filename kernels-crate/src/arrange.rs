@@ -22,6 +22,23 @@ impl Kernel for DiskKeys {
     }
 }
 
+/// Per tile, and once more: where its disks start.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct TileStarts {
+    pub square_starts: View<u32>,
+    pub disk_starts: View<u32>,
+}
+
+impl Kernel for TileStarts {
+    const COST: usize = 1;
+
+    #[inline(always)]
+    fn run(&self, tile: usize, _: &mut Tally) {
+        self.disk_starts.set(tile, self.square_starts.get(tile * Tiles::SQUARES_PER_TILE));
+    }
+}
+
 /// Per edge: the new place of whichever of its disks comes first.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -41,12 +58,11 @@ impl Kernel for EdgeKeys {
     }
 }
 
-/// `to[k] = from[order[k · stride]]`, for items of `words` words.
+/// `to[k] = from[order[k]]`, for items of `words` words.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Gather {
     pub order: View<u32>,
-    pub stride: usize,
     pub words: usize,
     pub from: View<u32>,
     pub to: View<u32>,
@@ -57,7 +73,7 @@ impl Kernel for Gather {
 
     #[inline(always)]
     fn run(&self, item: usize, _: &mut Tally) {
-        let source = self.order.index(item * self.stride);
+        let source = self.order.index(item);
         for word in 0..self.words {
             self.to.set(item * self.words + word, self.from.get(source * self.words + word));
         }

@@ -11,6 +11,7 @@ macro_rules! for_each_kernel {
         $apply!(fill, $crate::bins::Fill);
         $apply!(order_bins, $crate::bins::OrderBins);
         $apply!(disk_keys, $crate::arrange::DiskKeys);
+        $apply!(tile_starts, $crate::arrange::TileStarts);
         $apply!(edge_keys, $crate::arrange::EdgeKeys);
         $apply!(gather, $crate::arrange::Gather);
         $apply!(invert, $crate::arrange::Invert);

@@ -1,0 +1,96 @@
+//! Choosing the device and the precision.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use diskflip_kernels::Real;
+
+use super::cpu::{Cpu, Simd};
+use super::delaunay::Delaunay;
+use super::device::Device;
+use super::store::Header;
+use super::{Backend, Engine, Resources, Stepper};
+use crate::config::{Overlaps, Precision, Sum};
+use crate::mesh::Triangulation;
+use crate::start::Start;
+use crate::{Error, Result, Settings};
+
+enum Origin<'a> {
+    Start(Start),
+    Stored(Header, &'a mut dyn Read),
+}
+
+/// An engine at step 0.
+pub(crate) fn start(settings: &Settings, resources: &Resources, start: Start) -> Result<Box<dyn Stepper>> {
+    on_a_device(settings, resources, start.frame.len(), Origin::Start(start))
+}
+
+/// An engine that continues from what `Stepper::save` wrote.
+pub(crate) fn restore(settings: &Settings, resources: &Resources, from: &mut dyn Read) -> Result<Box<dyn Stepper>> {
+    let header = Header::read(from)?;
+    on_a_device(settings, resources, header.disks as usize, Origin::Stored(header, from))
+}
+
+fn on_a_device(
+    settings: &Settings,
+    resources: &Resources,
+    disks: usize,
+    origin: Origin<'_>,
+) -> Result<Box<dyn Stepper>> {
+    if settings.force.sum == Sum::Ewald {
+        return Err(Error::Input("force.sum: \"ewald\" is not built yet".into()));
+    }
+    if resources.backend == Backend::Cuda {
+        return Err(Error::Input(if settings.solver.overlaps == Overlaps::Sequential {
+            "solver.overlaps: \"sequential\" runs only on the CPU".into()
+        } else {
+            "--backend cuda: this build has no CUDA; install it with `--features cuda`".into()
+        }));
+    }
+    let simd = resources.simd.map_or_else(Simd::detect, Ok)?;
+    in_a_precision(Cpu::new(resources.threads, simd, disks), settings, resources, origin)
+}
+
+fn in_a_precision<D: Device>(
+    device: D,
+    settings: &Settings,
+    resources: &Resources,
+    origin: Origin<'_>,
+) -> Result<Box<dyn Stepper>> {
+    match settings.solver.precision {
+        Precision::Single => make::<D, f32>(device, settings, resources, origin),
+        Precision::Double => make::<D, f64>(device, settings, resources, origin),
+    }
+}
+
+fn make<D: Device, R: Real>(
+    device: D,
+    settings: &Settings,
+    resources: &Resources,
+    origin: Origin<'_>,
+) -> Result<Box<dyn Stepper>> {
+    Ok(Box::new(match origin {
+        Origin::Start(start) => Engine::<D, R>::start(device, settings, resources, start)?,
+        Origin::Stored(header, from) => Engine::restore(device, settings, resources, &header, from)?,
+    }))
+}
+
+/// Flips any valid triangulation until it is exactly Delaunay.
+pub(crate) fn make_delaunay(mesh: Triangulation<'_>) -> Result<Triangulation<'static>> {
+    let (box_size, vertices) = (mesh.box_size, mesh.points.len());
+    if box_size[0].max(box_size[1]) > 1e9 * box_size[0].min(box_size[1]) {
+        return Err(Error::Input("one side of the box is over 1e9 times the other".into()));
+    }
+    let cpu = Cpu::new(1, Simd::detect()?, vertices);
+    let delaunay = Delaunay::new(&cpu, box_size, vertices)?;
+    delaunay.load_spare(&cpu, &mesh)?;
+    drop(mesh);
+    let flipped = delaunay.fetch_spare(&cpu)?;
+    Ok(Triangulation {
+        box_size,
+        points: Cow::Owned(flipped.points.into_owned()),
+        origin: Cow::Owned(flipped.origin.into_owned()),
+        next: Cow::Owned(flipped.next.into_owned()),
+        shift: Cow::Owned(flipped.shift.into_owned()),
+    })
+}

@@ -1,0 +1,193 @@
+//! The list of pairs that may touch, and how far disks can go before it is out of date.
+
+use std::f64::consts::SQRT_2;
+
+use diskflip_kernels::cells::LEVELS;
+use diskflip_kernels::contact::{COLOURS, Colour, Pairs, SelectEdges, SelectInCells, Selection};
+use diskflip_kernels::tiles::Tiles;
+use diskflip_kernels::{Peak, Real, Species, Tally, View};
+
+use super::cells::CellIndex;
+use super::delaunay::Delaunay;
+use super::device::{Buffer, Device};
+use super::model::Model;
+use crate::Result;
+use crate::config::Neighbors;
+
+/// The skin of lists made from cells: the same as the mesh has for equal disks.
+const VERLET_SKIN: f64 = (SQRT_2 - 1.0) / 2.0;
+/// With less than this, the mesh would have to be updated nearly every step.
+const LEAST_USEFUL_SKIN: f64 = 0.08;
+const DISKS_PER_TILE: f64 = 192.0;
+
+pub(super) struct Contacts<R> {
+    pub tiles: Tiles,
+    /// Per tile, and one more: its first disk, and its first edge.
+    pub disk_starts: Buffer<u32>,
+    pub edge_starts: Buffer<u32>,
+    /// Per tile: whether it needs a sweep.
+    pub awake: Buffer<u32>,
+    /// Every overlap is on the list while no disk is farther than this from the mesh's points.
+    pub skin: f64,
+    /// The least ratio of distance to contact distance, up to 1, when the list was made.
+    pub tightness: f64,
+    /// Only for lists made from cells.
+    verlet: Option<Slots>,
+    chosen: Buffer<u8>,
+    counts: Buffer<[u32; COLOURS]>,
+    pairs: Buffer<[u32; 2]>,
+    contacts: Buffer<R>,
+    badges: Buffer<u32>,
+}
+
+struct Slots {
+    per_disk: usize,
+    pairs: Buffer<[u32; 2]>,
+    scratch: Buffer<u32>,
+}
+
+/// The skin of a mesh whose edges are all at least `tightness` times their contact distance.
+///
+/// A pair that is not an edge has a third centre in the circle on its diameter, so by Thales it is
+/// at least √2 times as far apart as either disk is from the smallest kind. The widest pair has
+/// least to spare.
+fn mesh_skin(widest: f64, tightness: f64) -> f64 {
+    (tightness * SQRT_2 * widest.midpoint(1.0) - widest) / 2.0
+}
+
+/// Why the mesh cannot serve as the list of contacts, if it cannot.
+pub(super) fn why_not_the_mesh<R>(model: &Model<R>) -> Option<&'static str> {
+    if model.any_pinned {
+        Some("pinned disks may overlap")
+    } else if mesh_skin(model.widest, 1.0) < LEAST_USEFUL_SKIN {
+        Some("the diameters are very unequal")
+    } else {
+        None
+    }
+}
+
+/// Tiles wide enough that a pair listed at the edge of one is well inside its territory.
+pub(super) fn tiles_for<R: Real>(model: &Model<R>) -> Tiles {
+    let narrowest = 3.0 * (model.widest_moving + 2.0 * VERLET_SKIN);
+    let most = model.disks as f64 / DISKS_PER_TILE;
+    let best = (DISKS_PER_TILE * model.area_per_disk()).sqrt();
+    Tiles(model.sides.map(|side| {
+        let pairs = ((side / best).min(most) / 2.0).round().min(side / narrowest / 2.0);
+        (2 * pairs as u32).max(1)
+    }))
+}
+
+impl<R: Real> Contacts<R> {
+    pub fn new(device: &impl Device, model: &Model<R>, tiles: Tiles) -> Result<Self> {
+        let asked = model.settings.solver.neighbors == Neighbors::Verlet;
+        let slots = Slots { per_disk: 4, pairs: Buffer::empty(), scratch: Buffer::empty() };
+        let turns = 4 * tiles.per_phase();
+        let mut contacts = Self {
+            tiles,
+            disk_starts: Buffer::new(device, tiles.count() + 1)?,
+            edge_starts: Buffer::new(device, tiles.count() + 1)?,
+            awake: Buffer::new(device, turns)?,
+            skin: VERLET_SKIN,
+            tightness: 1.0,
+            verlet: (asked || why_not_the_mesh(model).is_some()).then_some(slots),
+            chosen: Buffer::empty(),
+            counts: Buffer::new(device, turns)?,
+            pairs: Buffer::empty(),
+            contacts: Buffer::empty(),
+            badges: Buffer::new(device, model.disks)?,
+        };
+        contacts.make_room(device, model)?;
+        Ok(contacts)
+    }
+
+    fn make_room(&mut self, device: &impl Device, model: &Model<R>) -> Result<()> {
+        let slots = model.disks * self.verlet.as_ref().map_or(3, |slots| slots.per_disk);
+        if let Some(verlet) = &mut self.verlet {
+            verlet.pairs.reserve(device, slots)?;
+            verlet.scratch.reserve(device, slots)?;
+        }
+        self.chosen.reserve(device, slots)?;
+        self.pairs.reserve(device, slots)?;
+        self.contacts.reserve(device, if model.widest > 1.0 { slots } else { 0 })
+    }
+
+    /// With no list to expire, the skin only says how often the mesh follows the disks.
+    pub fn do_without_list(&mut self) {
+        self.skin = VERLET_SKIN;
+    }
+
+    /// Six words a disk, for use just before the list is made again.
+    pub fn scratch(&self) -> View<u32> {
+        self.pairs.view().cast()
+    }
+
+    pub fn pairs(&self) -> Pairs<R> {
+        let (starts, width) = match &self.verlet {
+            Some(slots) => (self.disk_starts.view(), slots.per_disk),
+            None => (self.edge_starts.view(), 1),
+        };
+        Pairs {
+            tiles: self.tiles,
+            starts,
+            width,
+            counts: self.counts.view(),
+            disks: self.pairs.view(),
+            contacts: self.contacts.view(),
+            badges: self.badges.view(),
+        }
+    }
+
+    /// Lists the pairs at the mesh's points. Returns false if disks must first be sorted.
+    pub fn list(
+        &mut self,
+        device: &impl Device,
+        model: &Model<R>,
+        species: Species<R>,
+        mesh: &Delaunay,
+        cells: &mut CellIndex,
+    ) -> Result<bool> {
+        let widest_skin = if self.verlet.is_some() { VERLET_SKIN } else { mesh_skin(model.widest, 1.0) };
+        let (margin, mut tally) = (2.0 * widest_skin, Tally::default());
+        let selection = |chosen: &Buffer<u8>| Selection {
+            space: model.coarse_space,
+            species,
+            margin: margin as f32,
+            chosen: chosen.view(),
+        };
+        let points = mesh.current.points.view();
+        let (mut slots, mut scratch) = (mesh.current.origin.view().cast(), mesh.scratch.view());
+        if self.verlet.is_some() {
+            let widths = model.level_diameters.iter().map(|diameter| diameter + margin);
+            let cells = cells.fill(device, species, points, widths)?;
+            let mut radii = [0.0; LEVELS];
+            radii.iter_mut().zip(&model.level_diameters).for_each(|(r, d)| *r = (d / 2.0) as f32);
+            while let Some(verlet) = &mut self.verlet {
+                (slots, scratch) = (verlet.pairs.view(), verlet.scratch.view());
+                let (selection, width) = (selection(&self.chosen), verlet.per_disk);
+                device.launch(&SelectInCells { selection, cells, points, radii, width, slots }, model.disks)?;
+                tally = device.take_tally()?;
+                if tally.peak(Peak::Width) as usize <= width {
+                    break;
+                }
+                verlet.per_disk = tally.peak(Peak::Width) as usize + 1;
+                self.make_room(device, model)?;
+            }
+        } else {
+            let (selection, equal_sizes) = (selection(&self.chosen), self.contacts.len() == 0);
+            device.launch(&SelectEdges { selection, mesh: mesh.current.view(), equal_sizes }, mesh.edges())?;
+        }
+
+        device.zero(self.badges.bytes())?;
+        let (pairs, chosen, any_pinned) = (self.pairs(), self.chosen.view(), model.any_pinned);
+        for phase in self.tiles.phases() {
+            let colour = Colour { pairs, phase, any_pinned, species, points, slots, chosen, scratch };
+            device.launch(&colour, self.tiles.per_phase())?;
+        }
+        tally.merge(&device.take_tally()?);
+
+        self.tightness = (1.0 - tally.real_peak(Peak::Squeeze)).max(0.0).sqrt();
+        let skin = if self.verlet.is_some() { VERLET_SKIN } else { mesh_skin(model.widest, self.tightness) };
+        self.skin = skin - model.slack();
+        Ok(tally.peak(Peak::Alarm) == 0)
+    }
+}

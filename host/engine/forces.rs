@@ -1,0 +1,159 @@
+//! The field and the aligning torque at the last good state.
+
+use diskflip_kernels::force::{Align, AllPairs, Charge, GROUP, ListNeighbors, NearSum, Neighbors, laws};
+use diskflip_kernels::settle::Coarsen;
+use diskflip_kernels::{Peak, Point, Real};
+
+use super::Engine;
+use super::device::{Buffer, Device};
+use super::model::Model;
+use crate::Result;
+use crate::config::Law;
+
+/// The neighbour list holds until a disk has moved this far.
+const SKIN: f64 = 0.3;
+/// Ranks and launches split the all-pairs sum at multiples of this many disks.
+const BLOCK: usize = 64;
+
+pub(super) struct Forces<R> {
+    /// Empty without a force.
+    pub fields: Buffer<[R; 2]>,
+    /// Empty without alignment.
+    pub torques: Buffer<R>,
+    /// Where the neighbours were listed. Empty if nothing has a cutoff.
+    pub anchors: Buffer<Point>,
+    alphas: Buffer<R>,
+    counts: Buffer<u32>,
+    entries: Buffer<u32>,
+    width: usize,
+    /// Whether `alphas` is in the disks' present order, and the list made from `anchors`.
+    charged: bool,
+    listed: bool,
+    /// For sharing fields between ranks.
+    exchange: Vec<u8>,
+}
+
+impl<R: Real> Forces<R> {
+    pub fn new(device: &impl Device, model: &Model<R>) -> Result<Self> {
+        let per_disk = |needed: bool| if needed { model.disks } else { 0 };
+        let (charged, listed) = (per_disk(model.law != Law::None), per_disk(model.law == Law::Short || model.aligns));
+        Ok(Self {
+            fields: Buffer::new(device, charged)?,
+            torques: Buffer::new(device, per_disk(model.aligns))?,
+            anchors: Buffer::zeroed(device, listed)?,
+            alphas: Buffer::new(device, charged)?,
+            counts: Buffer::new(device, listed)?,
+            entries: Buffer::empty(),
+            width: 1,
+            charged: false,
+            listed: false,
+            exchange: Vec::new(),
+        })
+    }
+
+    pub fn forget_order(&mut self) {
+        (self.charged, self.listed) = (false, false);
+    }
+
+    pub fn skin(model: &Model<R>) -> f64 {
+        SKIN - model.slack()
+    }
+
+    fn neighbors(&self) -> Neighbors {
+        Neighbors { width: self.width, counts: self.counts.view(), entries: self.entries.view() }
+    }
+}
+
+impl<D: Device, R: Real> Engine<D, R> {
+    /// Fills in the fields and torques. Unless `alone`, every rank of a team must call it.
+    pub(super) fn compute_forces(&mut self, alone: bool) -> Result<()> {
+        let (n, cutoff) = (self.disks.len(), self.model.settings.force.cutoff / self.model.unit);
+        if self.forces.anchors.len() > 0 {
+            self.list_neighbors(cutoff)?;
+        }
+        let (space, positions) = (self.model.space, self.disks.positions.view());
+        let (alphas, fields) = (self.forces.alphas.view(), self.forces.fields.view());
+        if !self.forces.charged && !alphas.is_empty() {
+            self.device.launch(&Charge { species: self.disks.species(), alphas }, n)?;
+            self.forces.charged = true;
+        }
+        let (neighbors, cutoff) = (self.forces.neighbors(), R::of(cutoff));
+        match self.model.law {
+            Law::None => {}
+            Law::Long => self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?,
+            Law::Short => {
+                let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law: laws::Short };
+                self.device.launch(&sum, n)?;
+            }
+        }
+        if self.model.aligns {
+            let (headings, torques) = (self.disks.headings.view(), self.forces.torques.view());
+            self.device.launch(&Align { space, neighbors, positions, headings, torques, cutoff }, n)?;
+        }
+        Ok(())
+    }
+
+    fn list_neighbors(&mut self, cutoff: f64) -> Result<()> {
+        let (device, forces, n) = (&self.device, &mut self.forces, self.disks.len());
+        let points = forces.anchors.view();
+        if self.progress.force_list_expired != 0 {
+            device.launch(&Coarsen::<R> { positions: self.disks.positions.view(), points }, n)?;
+            (self.progress.force_list_expired, forces.listed) = (0, false);
+        }
+        if forces.listed {
+            return Ok(());
+        }
+        let reach = cutoff + 2.0 * SKIN;
+        let cells = self.cells.fill(device, self.disks.species(), points, [reach].into_iter())?;
+        while !forces.listed {
+            forces.entries.reserve(device, n.next_multiple_of(GROUP) * forces.width)?;
+            let (space, neighbors) = (self.model.coarse_space, forces.neighbors());
+            device.launch(&ListNeighbors { space, cells, points, reach: reach as f32, neighbors }, n)?;
+            let needed = device.take_tally()?.peak(Peak::Width) as usize;
+            forces.listed = needed <= forces.width;
+            if !forces.listed {
+                forces.width = needed + needed / 8;
+            }
+        }
+        Ok(())
+    }
+
+    fn sum_all_pairs(&mut self, sum: AllPairs<R>, alone: bool) -> Result<()> {
+        let n = self.disks.len();
+        let team = self.resources.team.clone().filter(|team| !alone && team.size() > 1);
+        let (rank, ranks) = team.as_ref().map_or((0, 1), |team| (team.rank(), team.size()));
+        let bound = |rank: usize| (n.div_ceil(BLOCK) * rank / ranks * BLOCK).min(n);
+        let (start, end) = (bound(rank), bound(rank + 1));
+        let slab = (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
+        for first in (start..end).step_by(slab) {
+            if !alone {
+                self.check_interrupt()?;
+            }
+            let tiling = self.model.settings.force.tiling;
+            self.device.sum_all_pairs(&AllPairs { first, ..sum }, slab.min(end - first), tiling)?;
+        }
+        if let Some(team) = team {
+            let (bytes, exchange) = (self.forces.fields.bytes(), &mut self.forces.exchange);
+            let bounds: Vec<usize> = (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
+            let own = bounds[rank]..bounds[rank + 1];
+            exchange.resize(bytes.len(), 0);
+            self.device.read(bytes.part(own.clone()), &mut exchange[own])?;
+            team.share(exchange, &bounds);
+            self.device.write(bytes, exchange)?;
+        }
+        Ok(())
+    }
+
+    /// The pair force on each disk, in id order and the user's units.
+    pub(super) fn pair_forces(&mut self) -> Result<Vec<[f64; 2]>> {
+        if self.model.law == Law::None {
+            return Ok(vec![[0.0; 2]; self.disks.len()]);
+        }
+        self.compute_forces(true)?;
+        let (fields, types) = (self.device.fetch(&self.forces.fields)?, self.device.fetch(&self.disks.types)?);
+        let (species, unit) = (&self.model.settings.species, self.model.field_unit);
+        self.disks.by_id(&self.device, |k| {
+            fields[k].map(|field| field.to_f64() * unit * species[types[k] as usize].mu)
+        })
+    }
+}
