@@ -15,7 +15,7 @@ mod start;
 #[doc(hidden)]
 pub use cli::command_line;
 pub use config::Settings;
+pub use engine::{Backend, Resources, Statistics};
 pub use error::{Error, Result};
 pub use frame::{Frame, Kind};
-pub use engine::{Backend, Resources, Statistics};
 pub use simulation::Simulation;

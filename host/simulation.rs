@@ -2,8 +2,8 @@
 
 use std::io::{Read, Write};
 
-use crate::engine::{self, Stepper};
 pub(crate) use crate::engine::Team;
+use crate::engine::{self, Stepper};
 use crate::mesh::LiveMesh;
 use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};
 
@@ -102,7 +102,11 @@ impl Simulation {
     }
 
     /// Continues bit for bit from what `save` wrote, on any hardware. Needs no start file.
-    pub(crate) fn restore(settings: &Settings, resources: &Resources, from: &mut dyn Read) -> Result<Self> {
+    pub(crate) fn restore(
+        settings: &Settings,
+        resources: &Resources,
+        from: &mut dyn Read,
+    ) -> Result<Self> {
         Ok(Self { engine: engine::restore(settings, resources, from)? })
     }
 }

@@ -18,7 +18,8 @@ impl<D: Device, R: Real> Engine<D, R> {
         self.progress.inverted_triangles += effort.inverted_triangles;
         self.progress.mesh_rebuilds += effort.rebuilt as u64;
         let (from, to) = (self.mesh.current.points.view(), self.mesh.spare.points.view());
-        self.device.launch(&CountImages { from, to, images: self.disks.images.view() }, to.len())?;
+        self.device
+            .launch(&CountImages { from, to, images: self.disks.images.view() }, to.len())?;
         self.mesh.adopt_spare();
         Ok(())
     }
@@ -36,7 +37,13 @@ impl<D: Device, R: Real> Engine<D, R> {
                 self.sort_in_space()?;
             }
             let species = self.disks.species();
-            if self.contacts.list(&self.device, &self.model, species, &self.mesh, &mut self.cells)? {
+            if self.contacts.list(
+                &self.device,
+                &self.model,
+                species,
+                &self.mesh,
+                &mut self.cells,
+            )? {
                 return Ok(());
             }
         }

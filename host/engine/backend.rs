@@ -21,12 +21,20 @@ enum Origin<'a> {
 }
 
 /// An engine at step 0.
-pub(crate) fn start(settings: &Settings, resources: &Resources, start: Start) -> Result<Box<dyn Stepper>> {
+pub(crate) fn start(
+    settings: &Settings,
+    resources: &Resources,
+    start: Start,
+) -> Result<Box<dyn Stepper>> {
     on_a_device(settings, resources, start.frame.len(), Origin::Start(start))
 }
 
 /// An engine that continues from what `Stepper::save` wrote.
-pub(crate) fn restore(settings: &Settings, resources: &Resources, from: &mut dyn Read) -> Result<Box<dyn Stepper>> {
+pub(crate) fn restore(
+    settings: &Settings,
+    resources: &Resources,
+    from: &mut dyn Read,
+) -> Result<Box<dyn Stepper>> {
     let header = Header::read(from)?;
     on_a_device(settings, resources, header.disks as usize, Origin::Stored(header, from))
 }
@@ -71,7 +79,9 @@ fn make<D: Device, R: Real>(
 ) -> Result<Box<dyn Stepper>> {
     Ok(Box::new(match origin {
         Origin::Start(start) => Engine::<D, R>::start(device, settings, resources, start)?,
-        Origin::Stored(header, from) => Engine::restore(device, settings, resources, &header, from)?,
+        Origin::Stored(header, from) => {
+            Engine::restore(device, settings, resources, &header, from)?
+        }
     }))
 }
 

@@ -53,7 +53,8 @@ impl CellIndex {
             bins += (level.cells[0] * level.cells[1]) as usize;
         }
         let (disks, sorted) = (self.disks.view(), self.points.view());
-        let mut cells = Cells { grids, levels: levels as u32, starts: View::EMPTY, disks, points: sorted };
+        let mut cells =
+            Cells { grids, levels: levels as u32, starts: View::EMPTY, disks, points: sorted };
         let keys = sorted.cast().part(0..n);
         device.launch(&CellKeys { cells, species, points, keys }, n)?;
         cells.starts = bins::sort(device, keys, bins, self.counters.view(), disks)?;

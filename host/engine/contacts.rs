@@ -146,7 +146,8 @@ impl<R: Real> Contacts<R> {
         mesh: &Delaunay,
         cells: &mut CellIndex,
     ) -> Result<bool> {
-        let widest_skin = if self.verlet.is_some() { VERLET_SKIN } else { mesh_skin(model.widest, 1.0) };
+        let widest_skin =
+            if self.verlet.is_some() { VERLET_SKIN } else { mesh_skin(model.widest, 1.0) };
         let (margin, mut tally) = (2.0 * widest_skin, Tally::default());
         let selection = |chosen: &Buffer<u8>| Selection {
             space: model.coarse_space,
@@ -164,7 +165,10 @@ impl<R: Real> Contacts<R> {
             while let Some(verlet) = &mut self.verlet {
                 (slots, scratch) = (verlet.pairs.view(), verlet.scratch.view());
                 let (selection, width) = (selection(&self.chosen), verlet.per_disk);
-                device.launch(&SelectInCells { selection, cells, points, radii, width, slots }, model.disks)?;
+                device.launch(
+                    &SelectInCells { selection, cells, points, radii, width, slots },
+                    model.disks,
+                )?;
                 tally = device.take_tally()?;
                 if tally.peak(Peak::Width) as usize <= width {
                     break;
@@ -174,19 +178,27 @@ impl<R: Real> Contacts<R> {
             }
         } else {
             let (selection, equal_sizes) = (selection(&self.chosen), self.contacts.len() == 0);
-            device.launch(&SelectEdges { selection, mesh: mesh.current.view(), equal_sizes }, mesh.edges())?;
+            device.launch(
+                &SelectEdges { selection, mesh: mesh.current.view(), equal_sizes },
+                mesh.edges(),
+            )?;
         }
 
         device.zero(self.badges.bytes())?;
         let (pairs, chosen, any_pinned) = (self.pairs(), self.chosen.view(), model.any_pinned);
         for phase in self.tiles.phases() {
-            let colour = Colour { pairs, phase, any_pinned, species, points, slots, chosen, scratch };
+            let colour =
+                Colour { pairs, phase, any_pinned, species, points, slots, chosen, scratch };
             device.launch(&colour, self.tiles.per_phase())?;
         }
         tally.merge(&device.take_tally()?);
 
         self.tightness = (1.0 - tally.real_peak(Peak::Squeeze)).max(0.0).sqrt();
-        let skin = if self.verlet.is_some() { VERLET_SKIN } else { mesh_skin(model.widest, self.tightness) };
+        let skin = if self.verlet.is_some() {
+            VERLET_SKIN
+        } else {
+            mesh_skin(model.widest, self.tightness)
+        };
         self.skin = skin - model.slack();
         Ok(tally.peak(Peak::Alarm) == 0)
     }

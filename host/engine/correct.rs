@@ -34,7 +34,8 @@ impl<D: Device, R: Real> Engine<D, R> {
         for check in 1.. {
             let clean = self.sweep(method, 1.0, &mut correction)?;
             correction.measured = self.measure()?;
-            let within_skin = correction.measured.real_peak(Peak::Drift).sqrt() <= self.contacts.skin;
+            let within_skin =
+                correction.measured.real_peak(Peak::Drift).sqrt() <= self.contacts.skin;
             correction.converged = clean && (within_skin || method == Overlaps::Sequential);
             if !correction.converged && correction.rounds + check > budget {
                 break;
@@ -51,7 +52,12 @@ impl<D: Device, R: Real> Engine<D, R> {
 
     /// Runs up to [`ROUNDS_PER_CHECK`] rounds on disks scaled by `growth`. Returns whether the last
     /// found no overlap. Rounds after that one would do nothing, so batching them changes nothing.
-    pub(super) fn sweep(&mut self, method: Overlaps, growth: f64, total: &mut Correction) -> Result<bool> {
+    pub(super) fn sweep(
+        &mut self,
+        method: Overlaps,
+        growth: f64,
+        total: &mut Correction,
+    ) -> Result<bool> {
         let cores = Cores {
             space: self.model.space,
             species: self.disks.species(),
@@ -91,7 +97,10 @@ impl<D: Device, R: Real> Engine<D, R> {
             Overlaps::Summed => {
                 let pushes = self.pushes.view();
                 for phase in tiles.phases() {
-                    device.launch(&SumPushes { cores, pairs, phase, round, pushes }, tiles.per_phase())?;
+                    device.launch(
+                        &SumPushes { cores, pairs, phase, round, pushes },
+                        tiles.per_phase(),
+                    )?;
                 }
                 device.launch(&ApplyPushes { cores, pushes }, n)
             }

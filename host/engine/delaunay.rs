@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use diskflip_kernels::mesh::{
-    Candidate, Claim, Flip, Journey, Mesh, Metric, MoveEdges, MovePoints, Recheck, Round, Scan, Wide,
+    Candidate, Claim, Flip, Journey, Mesh, Metric, MoveEdges, MovePoints, Recheck, Round, Scan,
+    Wide,
 };
 use diskflip_kernels::{Peak, Point, Position, Real, Sum, View};
 
@@ -44,7 +45,12 @@ impl MeshBuffers {
 
     pub fn view(&self) -> Mesh {
         let Self { points, origin, next, shift } = self;
-        Mesh { points: points.view(), origin: origin.view(), next: next.view(), shift: shift.view() }
+        Mesh {
+            points: points.view(),
+            origin: origin.view(),
+            next: next.view(),
+            shift: shift.view(),
+        }
     }
 
     fn load(&self, device: &impl Device, mesh: &Triangulation<'_>) -> Result<()> {
@@ -105,7 +111,11 @@ impl Delaunay {
     }
 
     /// Makes the spare the Delaunay mesh of `positions`.
-    pub fn follow<R: Real>(&self, device: &impl Device, positions: View<Position<R>>) -> Result<Effort> {
+    pub fn follow<R: Real>(
+        &self,
+        device: &impl Device,
+        positions: View<Position<R>>,
+    ) -> Result<Effort> {
         let (current, mesh, mut effort) = (&self.current, self.spare.view(), Effort::default());
         'attempts: for halvings in HALVINGS {
             device.copy(&current.origin, &self.spare.origin)?;

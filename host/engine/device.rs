@@ -36,8 +36,12 @@ pub(crate) trait Device: Send + 'static {
     /// Runs `kernel` on each index below `kernel.extent(items)`.
     fn launch<K: Entry>(&self, kernel: &K, items: usize) -> Result<()>;
     /// Runs the back end's tuned version of `kernel` on `targets` disks.
-    fn sum_all_pairs<R: Real>(&self, kernel: &AllPairs<R>, targets: usize, tiling: Tiling)
-    -> Result<()>;
+    fn sum_all_pairs<R: Real>(
+        &self,
+        kernel: &AllPairs<R>,
+        targets: usize,
+        tiling: Tiling,
+    ) -> Result<()>;
     /// What kernels have reported since the last call.
     fn take_tally(&self) -> Result<Tally>;
 

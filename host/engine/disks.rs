@@ -39,7 +39,8 @@ fn on_grid<R: Real>(periods: f64) -> (R::Word, i32) {
 }
 
 fn placed<R: Real>(frame: &Frame, disk: usize) -> (Position<R>, [i32; 2]) {
-    let [x, y] = [0, 1].map(|axis| on_grid::<R>(frame.positions[disk][axis] / frame.box_size[axis]));
+    let [x, y] =
+        [0, 1].map(|axis| on_grid::<R>(frame.positions[disk][axis] / frame.box_size[axis]));
     let [across, up] = frame.images[disk];
     ([x.0, y.0], [across.wrapping_add(x.1), up.wrapping_add(y.1)])
 }
@@ -103,7 +104,8 @@ impl<R: Real> Disks<R> {
         self.types.write(device, &column(frame, |disk| frame.types[disk] as u32))?;
         self.positions.write(device, &column(frame, |disk| placed::<R>(frame, disk).0))?;
         self.images.write(device, &column(frame, |disk| placed::<R>(frame, disk).1))?;
-        self.headings.write(device, &column(frame, |disk| on_grid::<R>(frame.headings[disk] / TAU).0))?;
+        self.headings
+            .write(device, &column(frame, |disk| on_grid::<R>(frame.headings[disk] / TAU).0))?;
         device.copy(&self.positions, &self.uncorrected)
     }
 
@@ -144,7 +146,8 @@ impl<R: Real> Disks<R> {
             positions: self.by_id(device, |k| {
                 [0, 1].map(|axis| periods(positions[k][axis]) * model.box_size[axis])
             })?,
-            images: self.by_id(device, |k| crossings(images[k], anchors[k], coarse::<R>(positions[k])))?,
+            images: self
+                .by_id(device, |k| crossings(images[k], anchors[k], coarse::<R>(positions[k])))?,
             headings: self.by_id(device, |k| {
                 let turns = periods(headings[k]);
                 (if turns < 0.5 { turns } else { turns - 1.0 }) * TAU

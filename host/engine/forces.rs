@@ -1,6 +1,8 @@
 //! The field and the aligning torque at the last good state.
 
-use diskflip_kernels::force::{Align, AllPairs, Charge, GROUP, ListNeighbors, NearSum, Neighbors, laws};
+use diskflip_kernels::force::{
+    Align, AllPairs, Charge, GROUP, ListNeighbors, NearSum, Neighbors, laws,
+};
 use diskflip_kernels::settle::Coarsen;
 use diskflip_kernels::{Peak, Point, Real};
 
@@ -36,7 +38,8 @@ pub(super) struct Forces<R> {
 impl<R: Real> Forces<R> {
     pub fn new(device: &impl Device, model: &Model<R>) -> Result<Self> {
         let per_disk = |needed: bool| if needed { model.disks } else { 0 };
-        let (charged, listed) = (per_disk(model.law != Law::None), per_disk(model.law == Law::Short || model.aligns));
+        let (charged, listed) =
+            (per_disk(model.law != Law::None), per_disk(model.law == Law::Short || model.aligns));
         Ok(Self {
             fields: Buffer::new(device, charged)?,
             torques: Buffer::new(device, per_disk(model.aligns))?,
@@ -80,15 +83,26 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (neighbors, cutoff) = (self.forces.neighbors(), R::of(cutoff));
         match self.model.law {
             Law::None => {}
-            Law::Long => self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?,
+            Law::Long => {
+                self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?
+            }
             Law::Short => {
-                let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law: laws::Short };
+                let sum = NearSum {
+                    space,
+                    neighbors,
+                    positions,
+                    alphas,
+                    fields,
+                    cutoff,
+                    law: laws::Short,
+                };
                 self.device.launch(&sum, n)?;
             }
         }
         if self.model.aligns {
             let (headings, torques) = (self.disks.headings.view(), self.forces.torques.view());
-            self.device.launch(&Align { space, neighbors, positions, headings, torques, cutoff }, n)?;
+            self.device
+                .launch(&Align { space, neighbors, positions, headings, torques, cutoff }, n)?;
         }
         Ok(())
     }
@@ -108,7 +122,10 @@ impl<D: Device, R: Real> Engine<D, R> {
         while !forces.listed {
             forces.entries.reserve(device, n.next_multiple_of(GROUP) * forces.width)?;
             let (space, neighbors) = (self.model.coarse_space, forces.neighbors());
-            device.launch(&ListNeighbors { space, cells, points, reach: reach as f32, neighbors }, n)?;
+            device.launch(
+                &ListNeighbors { space, cells, points, reach: reach as f32, neighbors },
+                n,
+            )?;
             let needed = device.take_tally()?.peak(Peak::Width) as usize;
             forces.listed = needed <= forces.width;
             if !forces.listed {
@@ -124,7 +141,8 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (rank, ranks) = team.as_ref().map_or((0, 1), |team| (team.rank(), team.size()));
         let bound = |rank: usize| (n.div_ceil(BLOCK) * rank / ranks * BLOCK).min(n);
         let (start, end) = (bound(rank), bound(rank + 1));
-        let slab = (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
+        let slab =
+            (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
         for first in (start..end).step_by(slab) {
             if !alone {
                 self.check_interrupt()?;
@@ -134,7 +152,8 @@ impl<D: Device, R: Real> Engine<D, R> {
         }
         if let Some(team) = team {
             let (bytes, exchange) = (self.forces.fields.bytes(), &mut self.forces.exchange);
-            let bounds: Vec<usize> = (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
+            let bounds: Vec<usize> =
+                (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
             let own = bounds[rank]..bounds[rank + 1];
             exchange.resize(bytes.len(), 0);
             self.device.read(bytes.part(own.clone()), &mut exchange[own])?;
@@ -150,7 +169,8 @@ impl<D: Device, R: Real> Engine<D, R> {
             return Ok(vec![[0.0; 2]; self.disks.len()]);
         }
         self.compute_forces(true)?;
-        let (fields, types) = (self.device.fetch(&self.forces.fields)?, self.device.fetch(&self.disks.types)?);
+        let (fields, types) =
+            (self.device.fetch(&self.forces.fields)?, self.device.fetch(&self.disks.types)?);
         let (species, unit) = (&self.model.settings.species, self.model.field_unit);
         self.disks.by_id(&self.device, |k| {
             fields[k].map(|field| field.to_f64() * unit * species[types[k] as usize].mu)

@@ -18,6 +18,8 @@ mod resources;
 mod setup;
 mod step;
 mod store;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -25,11 +27,11 @@ use bytemuck::{Pod, Zeroable};
 use diskflip_kernels::Real;
 
 pub(crate) use self::backend::{make_delaunay, restore, start};
+use self::device::{Buffer, Device};
 pub use self::observe::Statistics;
 pub(crate) use self::observe::Stepper;
 pub(crate) use self::resources::Team;
 pub use self::resources::{Backend, Resources};
-use self::device::{Buffer, Device};
 use crate::{Error, Result};
 
 /// Counters since step 0, and the flags that steer the next step. Part of the checkpoint format.

@@ -110,7 +110,11 @@ impl<R: Real> Model<R> {
             .iter()
             .map(|species| Traits {
                 alpha: R::of(if felt { species.alpha / strongest } else { 0.0 }),
-                mu: R::of(if species.pinned { 0.0 } else { species.mu * field_unit * settings.dt / unit }),
+                mu: R::of(if species.pinned {
+                    0.0
+                } else {
+                    species.mu * field_unit * settings.dt / unit
+                }),
                 level: levels.partition_point(|level| level[1] < species.diameter / unit) as u32,
                 ..traits(species, settings.dt, unit)
             })
@@ -144,7 +148,8 @@ impl<R: Real> Model<R> {
             widest: largest(all.iter().map(|species| species.diameter / unit)),
             widest_moving: largest(moving().map(|species| species.diameter / unit)).max(1.0),
             any_pinned,
-            even_shares: !any_pinned && all.iter().all(|species| species.diffusion == all[0].diffusion),
+            even_shares: !any_pinned
+                && all.iter().all(|species| species.diffusion == all[0].diffusion),
             has_virial: all_diffuse && law == Law::None && !terms.swims && !terms.drifts,
             field_unit,
             traits,
@@ -175,7 +180,8 @@ impl<R: Real> Model<R> {
             let terms = [traits.kick, traits.speed, traits.mu, traits.drift[0], traits.drift[1]];
             largest(terms.into_iter().map(|term| term.to_f64().abs()))
         };
-        let smallest = self.traits.iter().map(typical_move).filter(|&length| length > 0.0).reduce(f64::min)?;
+        let smallest =
+            self.traits.iter().map(typical_move).filter(|&length| length > 0.0).reduce(f64::min)?;
         (smallest < FEWEST_STEPS_PER_MOVE * grid).then(|| {
             format!(
                 "warning: a step moves a disk about {:.1e}, but in this box positions are rounded to {:.1e}; {}",
@@ -203,7 +209,11 @@ mod tests {
     fn the_chance_of_a_tumble_is_poissonian() {
         for expected in [1e-9, 1e-3, 0.5, 7.0, 1e9] {
             let exact = -f64::exp_m1(-expected);
-            approx::assert_relative_eq!(super::chance_of_any(expected), exact, max_relative = 1e-11);
+            approx::assert_relative_eq!(
+                super::chance_of_any(expected),
+                exact,
+                max_relative = 1e-11
+            );
         }
     }
 }

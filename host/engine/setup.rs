@@ -41,7 +41,12 @@ impl<D: Device, R: Real> Engine<D, R> {
         })
     }
 
-    pub(super) fn start(device: D, settings: &Settings, resources: &Resources, start: Start) -> Result<Self> {
+    pub(super) fn start(
+        device: D,
+        settings: &Settings,
+        resources: &Resources,
+        start: Start,
+    ) -> Result<Self> {
         let Start { frame, from_file, notes } = start;
         let model = Model::<R>::new(settings, frame.box_size, frame.len())?;
         // The triangulation's working memory is gone before the engine's is touched.
@@ -89,7 +94,8 @@ impl<D: Device, R: Real> Engine<D, R> {
             && solver.neighbors == Neighbors::Delaunay
             && solver.overlaps != Overlaps::Sequential
         {
-            self.notices.push(format!("contacts come from Verlet lists, not the mesh, because {reason}"));
+            self.notices
+                .push(format!("contacts come from Verlet lists, not the mesh, because {reason}"));
         }
         self.notices.extend(self.model.resolution_warning());
     }

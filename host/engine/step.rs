@@ -122,7 +122,12 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (model, disks) = (&self.model, &self.disks);
         let integrate = Integrate {
             space: model.space,
-            noise: Noise { seed: model.settings.seed, step: self.progress.steps, interval, tails: model.tails() },
+            noise: Noise {
+                seed: model.settings.seed,
+                step: self.progress.steps,
+                interval,
+                tails: model.tails(),
+            },
             terms: model.terms,
             species: disks.species(),
             ids: disks.ids.view(),
@@ -156,7 +161,10 @@ impl<D: Device, R: Real> Engine<D, R> {
         self.device.launch(&Coarsen::<R> { positions: before, points }, before.len())?;
         let widths = model.level_diameters.iter().map(|diameter| diameter + 2.0 * longest);
         let cells = self.cells.fill(&self.device, species, points, widths)?;
-        self.device.launch(&PassThrough { space: model.space, species, cells, before, after }, before.len())?;
+        self.device.launch(
+            &PassThrough { space: model.space, species, cells, before, after },
+            before.len(),
+        )?;
         Ok((self.device.take_tally()?.peak(Peak::Alarm) != 0).then_some(Trouble::PassThrough))
     }
 

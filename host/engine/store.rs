@@ -70,7 +70,9 @@ impl<D: Device, R: Real> Engine<D, R> {
 
     fn pieces(&self) -> impl Iterator<Item = View<u8>> {
         self.stored().into_iter().flat_map(|view| {
-            (0..view.len()).step_by(PIECE).map(move |start| view.part(start..view.len().min(start + PIECE)))
+            (0..view.len())
+                .step_by(PIECE)
+                .map(move |start| view.part(start..view.len().min(start + PIECE)))
         })
     }
 
@@ -106,7 +108,12 @@ impl<D: Device, R: Real> Engine<D, R> {
     fn check_indices(&self) -> Result<()> {
         let (n, mesh, contacts) = (self.disks.len(), &self.mesh.current, &self.contacts);
         let species = self.model.traits.len();
-        let limits = [(&self.disks.ids, n), (&self.disks.types, species), (&mesh.origin, n), (&mesh.next, 6 * n)];
+        let limits = [
+            (&self.disks.ids, n),
+            (&self.disks.types, species),
+            (&mesh.origin, n),
+            (&mesh.next, 6 * n),
+        ];
         for (buffer, limit) in limits {
             if self.device.fetch(buffer)?.iter().any(|&index| index as usize >= limit) {
                 return Err(damaged("an index is out of range"));

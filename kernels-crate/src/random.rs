@@ -121,7 +121,13 @@ impl Noise {
     }
 
     #[inline(always)]
-    fn trim<const W: usize>(&self, values: &mut [f32; W], ids: &[u32; W], stream: u32, axis: usize) {
+    fn trim<const W: usize>(
+        &self,
+        values: &mut [f32; W],
+        ids: &[u32; W],
+        stream: u32,
+        axis: usize,
+    ) {
         if self.tails == Tails::Reroll {
             for k in 0..W {
                 let mut attempt = 0;

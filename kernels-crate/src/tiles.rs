@@ -66,7 +66,8 @@ impl Tiles {
     /// The key by which disks are sorted.
     #[inline(always)]
     pub fn square(self, point: Point) -> u32 {
-        let fine = |axis: usize| ((point[axis] as u64 * (self.0[axis] * SQUARES) as u64) >> 32) as u32;
+        let fine =
+            |axis: usize| ((point[axis] as u64 * (self.0[axis] * SQUARES) as u64) >> 32) as u32;
         let (x, y) = (fine(0), fine(1));
         let tile = self.number(Tile([x / SQUARES, y / SQUARES])) as u32;
         (tile * SQUARES + y % SQUARES) * SQUARES + x % SQUARES

@@ -7,7 +7,12 @@ use diskflip_kernels::{Real, Tally};
 
 use super::simd::{Level, Simd};
 
-pub(super) fn sum<R: Real>(simd: Simd, kernel: &AllPairs<R>, span: Range<usize>, tally: &mut Tally) {
+pub(super) fn sum<R: Real>(
+    simd: Simd,
+    kernel: &AllPairs<R>,
+    span: Range<usize>,
+    tally: &mut Tally,
+) {
     #[cfg(target_arch = "x86_64")]
     if let Some(single) = (kernel as &dyn std::any::Any).downcast_ref::<AllPairs<f32>>() {
         let square = single.space.step[0] == single.space.step[1];
@@ -48,7 +53,9 @@ mod x86 {
                 let end = kernel.first + span.end;
                 for first in (kernel.first + span.start..end).step_by($lanes * $vectors) {
                     let targets: [[[u32; $lanes]; $vectors]; 2] = from_fn(|axis| {
-                        from_fn(|v| from_fn(|k| positions.get((first + v * $lanes + k).min(end - 1))[axis]))
+                        from_fn(|v| {
+                            from_fn(|k| positions.get((first + v * $lanes + k).min(end - 1))[axis])
+                        })
                     });
                     let mut total = [[zero; $vectors]; 2];
                     for start in (0..positions.len()).step_by(AllPairs::<f32>::RUN) {
@@ -60,7 +67,8 @@ mod x86 {
                             newton[1][k] = -1.5 * alphas.get(source);
                         }
                         let mut run = [[zero; $vectors]; 2];
-                        for ((source, &constant), &slope) in sources.zip(&newton[0]).zip(&newton[1]) {
+                        for ((source, &constant), &slope) in sources.zip(&newton[0]).zip(&newton[1])
+                        {
                             let [x, y] = positions.get(source);
                             for v in 0..$vectors {
                                 let dx = $convert($sub(cast(targets[0][v]), $splat_int(x as i32)));
@@ -69,7 +77,8 @@ mod x86 {
                                 let r2 = $fma(dx, dx, $fma(dy, dy, $splat(1e-6)));
                                 let inverse = $rsqrt(r2);
                                 let square = $mul(inverse, inverse);
-                                let polish = $fma($mul(r2, square), $splat(slope), $splat(constant));
+                                let polish =
+                                    $fma($mul(r2, square), $splat(slope), $splat(constant));
                                 let weight = $mul($mul(square, inverse), polish);
                                 run[0][v] = $fma(weight, dx, run[0][v]);
                                 run[1][v] = $fma(weight, dy, run[1][v]);

@@ -16,7 +16,10 @@ impl Memory {
         // Asking the allocator for the alignment would make it write the zeros.
         let block = bytemuck::try_zeroed_slice_box(bytes.saturating_add(CACHE_LINE));
         block.map(|block| Self(Box::into_raw(block))).map_err(|()| {
-            Error::Failed(format!("out of memory: could not get {} MB more", bytes.div_ceil(1_000_000)))
+            Error::Failed(format!(
+                "out of memory: could not get {} MB more",
+                bytes.div_ceil(1_000_000)
+            ))
         })
     }
 

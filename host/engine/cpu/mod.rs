@@ -99,8 +99,14 @@ impl Device for Cpu {
         Ok(())
     }
 
-    fn sum_all_pairs<R: Real>(&self, kernel: &AllPairs<R>, targets: usize, _: Tiling) -> Result<()> {
-        let (threads, simd) = (targets * kernel.positions.len() / 10 / LEAST_SHARED_WORK, self.simd);
+    fn sum_all_pairs<R: Real>(
+        &self,
+        kernel: &AllPairs<R>,
+        targets: usize,
+        _: Tiling,
+    ) -> Result<()> {
+        let (threads, simd) =
+            (targets * kernel.positions.len() / 10 / LEAST_SHARED_WORK, self.simd);
         self.pool.run(targets, LANES, threads, &|span, tally| {
             all_pairs::sum(simd, kernel, span, tally);
         });
@@ -113,6 +119,8 @@ impl Device for Cpu {
 
     fn fetch<'a, T: Pod>(&self, buffer: &'a Buffer<T>) -> Result<Cow<'a, [T]>> {
         // SAFETY: `Memory` starts zeroed, and the caller launches nothing while it borrows.
-        Ok(Cow::Borrowed(unsafe { std::slice::from_raw_parts(buffer.view().start(), buffer.len()) }))
+        Ok(Cow::Borrowed(unsafe {
+            std::slice::from_raw_parts(buffer.view().start(), buffer.len())
+        }))
     }
 }

@@ -85,7 +85,8 @@ impl Shared {
     /// The job must be open, and the caller the leader or `inside`.
     unsafe fn help(&self, seat: usize) {
         // SAFETY: an open job is not rewritten, and its work outlives everyone inside.
-        let Some(job) = (unsafe { *self.notice.0.job.get() }).filter(|job| seat < job.threads) else {
+        let Some(job) = (unsafe { *self.notice.0.job.get() }).filter(|job| seat < job.threads)
+        else {
             return;
         };
         // SAFETY: as above, and each seat has one thread.

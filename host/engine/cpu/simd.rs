@@ -52,7 +52,10 @@ impl Simd {
         };
         let level = NAMES.iter().find(|(name, _)| asked == *name).ok_or_else(|| {
             let names = NAMES.map(|(name, _)| name).join(", ");
-            Error::Input(format!("{VARIABLE} is \"{}\", but must be one of {names}", asked.display()))
+            Error::Input(format!(
+                "{VARIABLE} is \"{}\", but must be one of {names}",
+                asked.display()
+            ))
         })?;
         Ok(Self(level.1.min(widest())))
     }

@@ -48,7 +48,8 @@ impl<R: Real> SelectEdges<R> {
         let shifts = self.mesh.shift.lanes::<W>(first);
         for k in 0..W {
             // An edge with a shift is a loop, or doubles the edge between the nearest images.
-            let squared = if shifts[k] == 0 { length_squared(space.vector(gaps[k])) } else { f32::MAX };
+            let squared =
+                if shifts[k] == 0 { length_squared(space.vector(gaps[k])) } else { f32::MAX };
             marks[k] = (squared < (contacts[k] + margin) * (contacts[k] + margin)) as u8;
             tightest = squeeze(squared, contacts[k]).max(tightest);
         }
@@ -86,7 +87,8 @@ impl<R: Real> Kernel for SelectInCells<R> {
         let (own, point, first) = (species.of(disk), self.points.get(disk), disk * self.width);
         let mut count = 0;
         for level in own.level..self.cells.levels {
-            let reach = own.radius.narrow() + self.radii[level as usize % self.radii.len()] + margin;
+            let reach =
+                own.radius.narrow() + self.radii[level as usize % self.radii.len()] + margin;
             self.cells.around(level as usize, point, |places| {
                 for place in places {
                     let squared = space.distance_squared(point, self.cells.points.get(place));

@@ -23,7 +23,11 @@ fn test<R: Real>(
         [a as usize, b as usize]
     };
     let contact = |k: usize| {
-        if pairs.contacts.is_empty() { cores.growth } else { cores.growth * pairs.contacts.get(first + k) }
+        if pairs.contacts.is_empty() {
+            cores.growth
+        } else {
+            cores.growth * pairs.contacts.get(first + k)
+        }
     };
     for k in 0..len {
         let [a, b] = disks(k);

@@ -32,7 +32,8 @@ impl<R: Real> Align<R> {
                 keep_scalar();
             }
             for k in 0..W {
-                let near = self.space.distance_squared(here[k], there[k]) < self.cutoff * self.cutoff;
+                let near =
+                    self.space.distance_squared(here[k], there[k]) < self.cutoff * self.cutoff;
                 let counts = near & (others[k] != (first + k) as u32);
                 let sine = direction::<R>(R::minus(theirs[k], own[k]))[1];
                 sum[k] += if counts { sine } else { R::ZERO };

@@ -77,7 +77,8 @@ impl<const SIZE: usize> Outbox<SIZE> {
     #[inline(always)]
     fn flush(&mut self, round: &Round, tally: &mut Tally) {
         if self.len > 0 {
-            let first = round.found.atomic(round.number as usize).fetch_add(self.len as u32, Relaxed);
+            let first =
+                round.found.atomic(round.number as usize).fetch_add(self.len as u32, Relaxed);
             for k in 0..self.len {
                 round.next_candidates.set(first as usize + k, self.candidates[k % SIZE]);
             }

@@ -24,7 +24,8 @@ impl<R: Real> Journey<R> {
     fn after(&self, legs: u32, vertex: usize) -> Point {
         let (from, to) = (self.from.get(vertex), coarse::<R>(self.to.get(vertex)));
         let whole = span(from, to, 0);
-        let axis = |k: usize| from[k].wrapping_add(((whole[k] * legs as i64) >> self.halvings) as u32);
+        let axis =
+            |k: usize| from[k].wrapping_add(((whole[k] * legs as i64) >> self.halvings) as u32);
         [axis(0), axis(1)]
     }
 }

@@ -1,0 +1,44 @@
+//! Tests of the engine that need to see inside it. Those of its physics are in `tests/physics`.
+
+mod mesh;
+mod reproducibility;
+
+use crate::start::Start;
+use crate::{Frame, Kind, Resources, Settings};
+
+use super::Stepper;
+
+/// A preset with `n` disks and changes of the form `key=value`, separated by spaces.
+fn settings(preset: &str, n: usize, changes: &str) -> Settings {
+    let mut settings = Settings::preset(preset).unwrap();
+    settings.system.n = Some(n);
+    for (key, value) in changes.split_whitespace().filter_map(|change| change.split_once('=')) {
+        settings.set(key, value).unwrap();
+    }
+    settings.validate().unwrap();
+    settings
+}
+
+fn one_thread() -> Resources {
+    Resources { threads: 1, backend: crate::Backend::Cpu, ..Resources::default() }
+}
+
+fn start(settings: &Settings, resources: &Resources) -> Box<dyn Stepper> {
+    super::start(settings, resources, crate::start::prepare(settings).unwrap()).unwrap()
+}
+
+/// Starts disks of the first species at given places.
+fn start_at(settings: &Settings, box_size: [f64; 2], positions: Vec<[f64; 2]>) -> Box<dyn Stepper> {
+    let n = positions.len();
+    let frame = Frame {
+        box_size,
+        kinds: vec![Kind { name: "A".into(), diameter: 1.0 }],
+        types: vec![0; n],
+        positions,
+        images: vec![[0; 2]; n],
+        headings: (0..n).map(|disk| disk as f64 * 2.4).collect(),
+        ..Frame::default()
+    };
+    super::start(settings, &one_thread(), Start { frame, from_file: true, notes: Vec::new() })
+        .unwrap()
+}

@@ -1,0 +1,107 @@
+//! A run's bits depend on its settings alone.
+
+use super::{Stepper, one_thread, settings, start};
+use crate::engine::cpu::Simd;
+use crate::{Error, Resources, Settings};
+
+/// Between them these use every kernel but the single-precision all-pairs sum.
+fn runs(n: usize) -> Vec<Settings> {
+    let models = "species.A.tumble_rate=2 species.A.alignment=1 species.A.angular_velocity=1";
+    vec![
+        settings("hard-disks", n, "dt=0.012 system.packing_fraction=0.2 solver.noise=reroll"),
+        settings("abp-dense", n, &format!("dt=0.05 {models}")),
+        settings("c2", n, "force.law=short solver.overlaps=summed species.B.diameter=1.2"),
+        settings("c3", n, "force.law=short species.B.pinned=true solver.precision=double"),
+    ]
+}
+
+fn stored(engine: &dyn Stepper) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    engine.save(&mut bytes).unwrap();
+    bytes
+}
+
+fn after(settings: &Settings, resources: &Resources, steps: u64) -> Vec<u8> {
+    let mut engine = start(settings, resources);
+    engine.advance(steps).unwrap();
+    stored(&*engine)
+}
+
+#[test]
+fn any_vector_width_gives_the_same_bits() {
+    for settings in runs(333).into_iter().chain([settings("c1", 333, "solver.precision=double")]) {
+        let expected = after(&settings, &one_thread(), 60);
+        for simd in Simd::all() {
+            let resources = Resources { simd: Some(simd), ..one_thread() };
+            assert!(after(&settings, &resources, 60) == expected, "{simd:?} {settings:?}");
+        }
+    }
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    for settings in runs(9001).into_iter().chain([settings("c0", 1500, "")]) {
+        let expected = after(&settings, &one_thread(), 25);
+        for threads in [2, 3] {
+            let resources = Resources { threads, ..one_thread() };
+            assert!(after(&settings, &resources, 25) == expected, "{threads} {settings:?}");
+        }
+    }
+}
+
+#[test]
+fn neither_looking_nor_restoring_changes_a_run() {
+    for settings in
+        runs(3000).into_iter().chain([settings("c4", 100, "solver.overlaps=sequential")])
+    {
+        let mut engine = start(&settings, &one_thread());
+        for _ in 0..15 {
+            engine = crate::engine::restore(&settings, &one_thread(), &mut &stored(&*engine)[..])
+                .unwrap();
+            engine.mesh().unwrap();
+            engine.forces().unwrap();
+            engine.advance(11).unwrap();
+        }
+        assert!(stored(&*engine) == after(&settings, &one_thread(), 165), "{settings:?}");
+    }
+}
+
+#[test]
+fn every_vector_width_sums_all_pairs_alike() {
+    for changes in ["", "system.box=[31,17]"] {
+        let settings = settings("c3", 301, changes);
+        let forces = |simd| {
+            start(&settings, &Resources { simd: Some(simd), ..one_thread() }).forces().unwrap()
+        };
+        let plain = forces(Simd::all().next().unwrap());
+        let size: f64 = plain.as_flattened().iter().map(|f| f * f).sum();
+        for tuned in Simd::all().map(forces) {
+            let pairs = plain.as_flattened().iter().zip(tuned.as_flattened());
+            let error: f64 = pairs.map(|(a, b)| (a - b) * (a - b)).sum();
+            assert!((error / size).sqrt() < 2e-6);
+        }
+    }
+}
+
+#[test]
+fn a_step_that_cannot_be_cut_finely_enough_leaves_the_last_good_state() {
+    let mut engine = start(&settings("hard-disks", 200, "dt=40"), &one_thread());
+    let before = engine.frame().unwrap();
+    assert!(
+        matches!(engine.advance(3), Err(Error::Failed(message)) if message.contains("dt = 40"))
+    );
+    assert_eq!(engine.frame().unwrap(), before);
+    assert_eq!(engine.notices().iter().filter(|notice| notice.starts_with("warning")).count(), 1);
+}
+
+#[test]
+fn a_stored_state_with_a_wild_index_is_refused() {
+    let settings = settings("hard-disks", 50, "");
+    let mut bytes = after(&settings, &one_thread(), 1);
+    let first_id = size_of::<crate::engine::store::Header>();
+    bytes[first_id + 3] = 0x7f;
+    for stream in [&bytes[..], &bytes[..first_id + 9]] {
+        let outcome = crate::engine::restore(&settings, &one_thread(), &mut &*stream);
+        assert!(matches!(outcome, Err(Error::Input(_))));
+    }
+}
