@@ -2,7 +2,7 @@
 
 use super::lattice::Lattice;
 use super::random::Random;
-use super::{Census, limits};
+use super::{Census, limits, obstacles};
 use crate::{Error, Frame, Result, Settings};
 
 pub(super) fn generate(settings: &Settings) -> Result<Frame> {
@@ -12,10 +12,7 @@ pub(super) fn generate(settings: &Settings) -> Result<Frame> {
     let box_size = census
         .requested_box(settings)
         .ok_or_else(|| missing("system.packing_fraction or system.box"))?;
-    let source = match settings.system.box_size {
-        Some(_) => "system.box",
-        None => "system.packing_fraction and system.n",
-    };
+    let source = limits::box_setting(settings);
     limits::check_box(settings, &census, box_size, &limits::GENERATED, source)?;
 
     let mut random = Random::new(settings.seed);
@@ -23,12 +20,16 @@ pub(super) fn generate(settings: &Settings) -> Result<Frame> {
     random.shuffle(&mut types);
     let largest = census.present().map(|(species, _)| species.diameter).fold(0.0, f64::max);
     let lattice = Lattice::widest(box_size, disks, largest);
-    let sites = random.sample(0..lattice.sites(), disks);
+    let tiered = obstacles::place(&census, &types, box_size, lattice.spacing, &mut random);
+    let positions = tiered.unwrap_or_else(|| {
+        let sites = random.sample(0..lattice.sites(), disks);
+        sites.into_iter().map(|site| lattice.position(site)).collect()
+    });
     Ok(Frame {
         box_size,
         kinds: census.kinds(),
         types,
-        positions: sites.into_iter().map(|site| lattice.position(site)).collect(),
+        positions,
         images: vec![[0; 2]; disks],
         headings: random.headings(disks),
         ..Frame::default()

@@ -63,12 +63,38 @@ impl Lattice {
 
     /// A site's position, strictly inside the box.
     pub fn position(&self, site: u32) -> [f64; 2] {
-        let (rows, columns) = (self.rows as u64, self.columns as u64);
-        let (row, column) = (site as u64 / columns, site as u64 % columns);
-        let shift = ((row * self.twist as u64 % rows) as f64 + 0.5) / rows as f64;
-        let along = (column as f64 + shift) / columns as f64 * self.sides[0];
-        let across = (row as f64 + 0.5) / rows as f64 * self.sides[1];
-        if self.upright { [across, along] } else { [along, across] }
+        let (row, column) = (site as usize / self.columns, site as usize % self.columns);
+        let along = (column as f64 + self.shift(row)) / self.columns as f64 * self.sides[0];
+        let across = (row as f64 + 0.5) / self.rows as f64 * self.sides[1];
+        self.turn([along, across])
+    }
+
+    /// Visits the sites within `reach` of a point or of its periodic images.
+    pub fn visit_near(&self, point: [f64; 2], reach: f64, mut visit: impl FnMut(u32)) {
+        let [along, across] = self.turn(point);
+        let pitch = [self.sides[0] / self.columns as f64, self.sides[1] / self.rows as f64];
+        let within =
+            |middle: f64, half: f64| (middle - half).ceil() as i64..=(middle + half).floor() as i64;
+        for row in within(across / pitch[1] - 0.5, reach / pitch[1]) {
+            let height = (row as f64 + 0.5) * pitch[1] - across;
+            let half_chord = (reach * reach - height * height).max(0.0).sqrt();
+            let row = row.rem_euclid(self.rows as i64) as usize;
+            for column in within(along / pitch[0] - self.shift(row), half_chord / pitch[0]) {
+                visit(
+                    (row * self.columns + column.rem_euclid(self.columns as i64) as usize) as u32,
+                );
+            }
+        }
+    }
+
+    /// Where a row's first site lies, in columns.
+    fn shift(&self, row: usize) -> f64 {
+        ((row as u64 * self.twist as u64 % self.rows as u64) as f64 + 0.5) / self.rows as f64
+    }
+
+    /// Swaps between (x, y) and (along, across).
+    fn turn(&self, [a, b]: [f64; 2]) -> [f64; 2] {
+        if self.upright { [b, a] } else { [a, b] }
     }
 }
 

@@ -14,6 +14,17 @@ pub(super) struct PackingLimit {
 pub(super) const GENERATED: PackingLimit =
     PackingLimit { equal: 0.85, mixed: 0.80, of: "a generated start" };
 
+/// A file may hold a crystal, up to close packing: π/√12.
+pub(super) const LOADED: PackingLimit = PackingLimit { equal: 0.9069, mixed: 1.0, of: "any state" };
+
+/// The setting that gives the box, if a start file does not.
+pub(super) fn box_setting(settings: &Settings) -> &'static str {
+    match settings.system.box_size {
+        Some(_) => "system.box",
+        None => "system.packing_fraction and system.n",
+    }
+}
+
 /// Refuses a box that is too small for the disks or the cutoff. `source` is who set the box.
 pub(super) fn check_box(
     settings: &Settings,

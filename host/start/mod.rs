@@ -1,12 +1,19 @@
 //! Start states: generated on a lattice, or loaded from a file.
 
+mod coincidence;
 mod generate;
 mod lattice;
 mod limits;
+mod load;
+mod mapping;
+mod obstacles;
 mod random;
 
+#[cfg(test)]
+mod tests;
+
 use crate::config::Species;
-use crate::{Error, Frame, Kind, Result, Settings};
+use crate::{Frame, Kind, Result, Settings};
 
 /// A start state, before the engine has removed its overlaps.
 #[derive(Debug)]
@@ -21,8 +28,8 @@ pub(crate) struct Start {
 
 /// Makes the start state of settings that have been validated.
 pub(crate) fn prepare(settings: &Settings) -> Result<Start> {
-    if settings.system.start.is_some() {
-        return Err(Error::Input("system.start: start files are not built yet".into()));
+    if let Some(path) = &settings.system.start {
+        return load::load(settings, path);
     }
     Ok(Start { frame: generate::generate(settings)?, from_file: false, notes: Vec::new() })
 }
@@ -45,6 +52,14 @@ impl<'a> Census<'a> {
         let left = disks - counts.iter().sum::<usize>();
         for &species in order.iter().take(left) {
             counts[species] += 1;
+        }
+        Self { species: &settings.species, counts }
+    }
+
+    fn of(settings: &'a Settings, types: &[u16]) -> Self {
+        let mut counts = vec![0; settings.species.len()];
+        for &kind in types {
+            counts[kind as usize] += 1;
         }
         Self { species: &settings.species, counts }
     }

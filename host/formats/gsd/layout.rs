@@ -58,17 +58,26 @@ pub(super) struct Entry {
 /// A type of number that a chunk can hold.
 pub(super) trait Scalar: Pod {
     const CODE: u8;
-    fn widen(self) -> f64;
 }
+
+/// Turns the bytes of one number into its value.
+type Widen = fn(&[u8]) -> f64;
 
 macro_rules! scalars {
     ($($code:literal: $scalar:ty),*) => {
         $(impl Scalar for $scalar {
             const CODE: u8 = $code;
-            fn widen(self) -> f64 {
-                self as f64
-            }
         })*
+
+        /// The size of the numbers with this code, and how to read one.
+        pub(super) fn scalar(code: u8) -> Option<(usize, Widen)> {
+            match code {
+                $($code => Some((size_of::<$scalar>(), |bytes| {
+                    bytemuck::pod_read_unaligned::<$scalar>(bytes) as f64
+                })),)*
+                _ => None,
+            }
+        }
     };
 }
 scalars!(1: u8, 2: u16, 3: u32, 4: u64, 5: i8, 6: i16, 7: i32, 8: i64, 9: f32, 10: f64);

@@ -4,7 +4,10 @@
 //! then write the very bytes that an unbroken run would have.
 
 mod chunks;
+mod file;
 mod layout;
+mod read;
 mod write;
 
+pub(super) use read::Gsd;
 pub(crate) use write::TrajectoryWriter;

@@ -20,6 +20,8 @@ pub(in crate::formats) struct Lines {
     bytes: Vec<u8>,
     text: String,
     number: u64,
+    held: bool,
+    unfinished: bool,
 }
 
 impl Lines {
@@ -35,11 +37,16 @@ impl Lines {
             bytes: Vec::new(),
             text: String::new(),
             number: 0,
+            held: false,
+            unfinished: false,
         })
     }
 
     /// Moves to the next line, if there is one.
     pub fn advance(&mut self) -> Result<bool> {
+        if std::mem::take(&mut self.held) {
+            return Ok(true);
+        }
         self.bytes.clear();
         let mut limited = self.source.by_ref().take(LONGEST_LINE);
         let length =
@@ -54,6 +61,7 @@ impl Lines {
         if length as u64 == LONGEST_LINE {
             return Err(self.error("the line is over 1 MB long"));
         }
+        self.unfinished = self.bytes.last() != Some(&self.line_end);
         // Files joined with `cat` have byte-order marks past the first line. DOS ends with 0x1a.
         let mut line = self.bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.bytes);
         while let [rest @ .., b'\n' | b'\r' | 0x1a] = line {
@@ -64,18 +72,74 @@ impl Lines {
         Ok(true)
     }
 
+    /// Moves to the next line that is neither blank nor a comment, if there is one.
+    pub fn advance_to_content(&mut self) -> Result<bool> {
+        while self.advance()? {
+            if is_content(&self.text) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves on to the line with this number, or as far as the file goes.
+    pub fn advance_to(&mut self, number: u64) -> Result<()> {
+        while self.number < number && self.advance()? {}
+        Ok(())
+    }
+
+    /// Makes the next move stay on the present line.
+    pub fn hold(&mut self) {
+        self.held = true;
+    }
+
     /// The present line, without its end.
     pub fn text(&self) -> &str {
         &self.text
     }
 
+    /// The number of the present line, from 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Whether the file stops within the present line.
+    pub fn is_unfinished(&self) -> bool {
+        self.unfinished
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// A refusal of the present line.
     pub fn error(&self, cause: impl Display) -> Error {
-        Error::Input(format!("{}, line {}: {cause}", self.path.display(), self.number))
+        self.error_at(self.number, cause)
+    }
+
+    /// A refusal of the line with this number.
+    pub fn error_at(&self, number: u64, cause: impl Display) -> Error {
+        Error::Input(format!("{}, line {number}: {cause}", self.path.display()))
     }
 
     /// A refusal of the file as a whole.
     pub fn file_error(&self, cause: impl Display) -> Error {
         Error::Input(format!("{}: {cause}", self.path.display()))
     }
+}
+
+/// The text of a line that is a comment.
+pub(in crate::formats) fn comment(line: &str) -> Option<&str> {
+    /// A row that begins with one of a spreadsheet's error values is a bad row, not a comment.
+    const CELL_ERRORS: [&str; 6] = ["#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+    let line = line.trim_start();
+    let marked = line.starts_with(['#', '%', '!']) || line.starts_with("//");
+    (marked && !CELL_ERRORS.iter().any(|error| line.starts_with(error)))
+        .then(|| line.trim_start_matches(['#', '%', '!', '/']))
+}
+
+/// Whether a line is more than a comment, or a spreadsheet's row of empty cells.
+pub(in crate::formats) fn is_content(line: &str) -> bool {
+    line.chars().any(|c| !(c.is_whitespace() || matches!(c, ',' | ';' | '"')))
+        && comment(line).is_none()
 }

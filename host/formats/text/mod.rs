@@ -1,11 +1,23 @@
 //! Text files as people really save them.
 
+mod columns;
+mod count;
 mod encoding;
+mod fields;
 mod lines;
+mod numbers;
+mod rows;
+mod type_names;
 
 use std::path::Path;
 
-pub(super) use lines::Lines;
+pub(super) use columns::Columns;
+pub(super) use count::Count;
+pub(super) use fields::{Separator, words};
+pub(super) use lines::{Lines, comment, is_content};
+pub(crate) use numbers::whole;
+pub(super) use numbers::{real, reals};
+pub(super) use rows::{Bounds, Rows};
 
 use crate::Result;
 

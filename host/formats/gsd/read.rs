@@ -1,0 +1,143 @@
+//! Reading the frames of the HOOMD schema.
+
+use std::path::Path;
+
+use super::file::{Chunk, GsdFile};
+use super::layout;
+use crate::Result;
+use crate::formats::record::{TILTED, Thickness, check_room, rectangle};
+use crate::formats::{Reader, Record};
+
+pub(in crate::formats) struct Gsd {
+    file: GsdFile,
+    /// The frame that is next, or being read.
+    frame: u64,
+}
+
+impl Gsd {
+    pub const SIGNATURE: [u8; 8] = layout::MAGIC.to_le_bytes();
+
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self { file: GsdFile::open(path)?, frame: 0 })
+    }
+
+    /// What a frame leaves out, it inherits from frame 0.
+    fn chunk(&self, frame: u64, name: &'static str) -> Option<Chunk> {
+        self.file.find(frame, name).or_else(|| self.file.find(0, name))
+    }
+
+    fn whole_number(&mut self, frame: u64, name: &'static str) -> Result<u64> {
+        let Some(chunk) = self.chunk(frame, name) else { return Ok(0) };
+        Ok(self.file.read(chunk, 1, |[x]| (x >= 0.0).then_some(x as u64))?[0])
+    }
+
+    /// One value for each disk, or none. They are inherited only if the count is unchanged.
+    fn per_disk<const COLUMNS: usize, T>(
+        &mut self,
+        name: &'static str,
+        convert: impl FnMut([f64; COLUMNS]) -> Option<T>,
+    ) -> Result<Vec<T>> {
+        let disks = self.whole_number(self.frame, layout::COUNT)?;
+        let chunk = if disks == self.whole_number(0, layout::COUNT)? {
+            self.chunk(self.frame, name)
+        } else {
+            self.file.find(self.frame, name)
+        };
+        chunk.map_or(Ok(Vec::new()), |chunk| self.file.read(chunk, disks, convert))
+    }
+
+    fn box_size(&mut self) -> Result<Option<[f64; 2]>> {
+        let Some(chunk) = self.chunk(self.frame, layout::BOX) else { return Ok(None) };
+        let values = self.file.read(chunk, 6, |[x]| Some(x))?;
+        let size = if values[3..].iter().all(|tilt| tilt.abs() < 1e-9) {
+            rectangle([values[0], 0.0, 0.0], [0.0, values[1], 0.0])
+        } else {
+            Err(TILTED.to_owned())
+        };
+        size.map(Some).map_err(|cause| self.file.error(format!("{chunk}: {cause}")))
+    }
+
+    fn read_positions(&mut self, record: &mut Record) -> Result<()> {
+        let frame = self.frame;
+        let disks = self.whole_number(frame, layout::COUNT)?;
+        check_room(disks).map_err(|cause| record.error(cause))?;
+        let [right, top] = record.box_size.unwrap_or_default().map(|side| side / 2.0);
+        let (mut thickness, mut disk) = (Thickness::default(), 0);
+        record.positions = self.per_disk(layout::POSITION, |[x, y, z]| {
+            thickness.add(z, disk);
+            disk += 1;
+            Some([x + right, y + top])
+        })?;
+        match (disks, record.len()) {
+            // Writers leave out a chunk of default values: here, one disk at the origin.
+            (1, 0) => record.positions.push([right, top]),
+            (0, _) => return Err(record.error(format!("frame {frame} holds no disks"))),
+            (_, 0) => {
+                return Err(
+                    record.error(format!("{} is missing from frame {frame}", layout::POSITION))
+                );
+            }
+            _ => {}
+        }
+        thickness.check(record)
+    }
+
+    fn read_types(&mut self, record: &mut Record) -> Result<()> {
+        let names = self.chunk(self.frame, layout::TYPE_NAMES);
+        let names = names.map(|chunk| self.file.read_texts(chunk)).transpose()?;
+        let as_type = |[x]: [f64; 1]| (x == x as u16 as f64).then_some(x as u16);
+        record.types = self.per_disk(layout::TYPE_ID, as_type)?;
+        let highest = record.types.iter().copied().max();
+        record.names = match (names, highest) {
+            (Some(names), _) if !names.is_empty() => names,
+            (_, None | Some(0)) => vec!["A".to_owned()],
+            // Scripts often give the numbers and forget the names.
+            (_, Some(highest)) => (0..=highest).map(|number| number.to_string()).collect(),
+        };
+        record.types.resize(record.len(), 0);
+        let known = record.names.len();
+        match record.types.iter().position(|&kind| kind as usize >= known) {
+            None => Ok(()),
+            Some(disk) => {
+                let kind = record.types[disk];
+                let cause =
+                    format!("unknown type {kind}: {} has {known} names", layout::TYPE_NAMES);
+                Err(record.disk_error(disk, cause))
+            }
+        }
+    }
+}
+
+impl Reader for Gsd {
+    fn read(&mut self) -> Result<Option<Record>> {
+        if self.frame == self.file.frames {
+            return Ok(None);
+        }
+        // Another program's log may hold anything under this name.
+        let time = self.file.find(self.frame, layout::TIME);
+        let time = time.and_then(|chunk| self.file.read(chunk, 1, |[time]| Some(time)).ok());
+        let mut record = Record {
+            path: self.file.path.clone(),
+            step: Some(self.whole_number(self.frame, layout::STEP)?),
+            time: time.map(|values| values[0]),
+            box_size: self.box_size()?,
+            ..Record::default()
+        };
+        self.read_positions(&mut record)?;
+        self.read_types(&mut record)?;
+        record.images = self.per_disk(layout::IMAGE, |[x, y, _]| Some([x as i32, y as i32]))?;
+        record.diameters = self.per_disk(layout::DIAMETER, |[x]| Record::checked_diameter(x))?;
+        // The heading is where the quaternion turns the x axis.
+        record.headings = self.per_disk(layout::ORIENTATION, |[w, x, y, z]| {
+            Some(Record::heading_of(w * w + x * x - y * y - z * z, 2.0 * (w * z + x * y)))
+        })?;
+        self.frame += 1;
+        Ok(Some(record))
+    }
+
+    fn skip(&mut self) -> Result<bool> {
+        let more = self.frame < self.file.frames;
+        self.frame += u64::from(more);
+        Ok(more)
+    }
+}

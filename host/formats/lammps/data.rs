@@ -1,0 +1,196 @@
+//! Data files: a title, a header of counts and bounds, and named sections.
+
+use std::collections::HashMap;
+
+use crate::Result;
+use crate::formats::record::{TILTED, rectangle};
+use crate::formats::text::{Bounds, Columns, Count, Lines, Rows, Separator, reals, whole, words};
+use crate::formats::{Record, quoted};
+
+/// The columns of each atom style. Three image counts may follow them.
+const STYLES: [(&str, &str); 8] = [
+    ("atomic", "id type x y z"),
+    ("sphere", "id type diameter density x y z"),
+    ("charge", "id type q x y z"),
+    ("dipole", "id type q x y z mux muy muz"),
+    ("bond", "id molecule type x y z"),
+    ("angle", "id molecule type x y z"),
+    ("molecular", "id molecule type x y z"),
+    ("full", "id molecule type q x y z"),
+];
+/// The styles that a section may have without naming it.
+const GUESSED_STYLES: usize = 2;
+
+/// The header of a data file, as far as it has been read.
+#[derive(Default)]
+pub(in crate::formats) struct Data {
+    count: Option<Count>,
+    types: Option<u16>,
+    /// The two cell vectors, with the line of the later one.
+    cell: ([Option<[f64; 3]>; 2], u64),
+    corner: [f64; 2],
+    labels: HashMap<i64, String>,
+}
+
+fn is_section(line: &str) -> bool {
+    line.trim_start().starts_with(char::is_alphabetic)
+}
+
+fn lower_words(line: &str) -> String {
+    words(line.split('#').next().unwrap_or(line)).join(" ").to_lowercase()
+}
+
+impl Data {
+    /// Whether a file with this `head` is a data file.
+    pub fn recognises(head: &[String]) -> bool {
+        let lines: Vec<String> = head.iter().map(|line| lower_words(line)).collect();
+        let has = |end: &str| lines.iter().any(|line| line.ends_with(end) && !is_section(line));
+        has(" xlo xhi") || has(" avec") || has(" atoms") && has(" atom types")
+    }
+
+    /// Reads a whole file. `given` names the columns of an atom style that is not known here.
+    pub fn read(mut lines: Lines, given: Option<&Columns>) -> Result<Record> {
+        let mut data = Self::default();
+        let (mut section, mut record) = (None, None);
+        while lines.advance_to_content()? {
+            let text = lower_words(lines.text());
+            let is_title = data.count.is_none() && data.cell.1 == 0 && text != "atoms";
+            match (text.as_str(), section.as_deref()) {
+                ("atoms", _) if record.is_some() => {
+                    return Err(lines.error("there is a second Atoms section"));
+                }
+                ("atoms", _) => record = Some(data.atoms(&mut lines, given)?),
+                // Unused, but the last section is where a file shows that it was cut short.
+                ("velocities", _) if let Some(count) = data.count => {
+                    count.skip(&mut lines, is_section)?
+                }
+                _ if is_section(&text) => section = (!is_title).then_some(text),
+                (_, None) => data.header_line(&text, &lines)?,
+                (_, Some("atom type labels")) => data.label(&lines)?,
+                _ => {}
+            }
+        }
+        record.ok_or_else(|| lines.error("the file is cut short: it has no Atoms section"))
+    }
+
+    fn header_line(&mut self, text: &str, lines: &Lines) -> Result<()> {
+        let fault = |cause| lines.error(cause);
+        let (axis, vector) = match words(text)[..] {
+            [count, "atoms"] => {
+                self.count = Some(Count::parse(count, lines)?);
+                return Ok(());
+            }
+            [count, "atom", "types"] => {
+                let types = whole(count).and_then(|types| types.try_into().ok());
+                let cause = || fault(format!("{} is not a count of types", quoted(count)));
+                self.types = Some(types.ok_or_else(cause)?);
+                return Ok(());
+            }
+            [ref values @ .., "xy", "xz", "yz"] => {
+                let is_upright = reals(values).map_err(fault)? == [0.0; 3];
+                return if is_upright { Ok(()) } else { Err(lines.error(TILTED)) };
+            }
+            [ref values @ .., "abc", "origin"] => {
+                let [x, y, _] = reals(values).map_err(fault)?;
+                self.corner = [x, y];
+                return Ok(());
+            }
+            [ref values @ .., name @ ("xlo" | "ylo"), "xhi" | "yhi"] => {
+                let (axis, [low, high]) =
+                    (usize::from(name == "ylo"), reals(values).map_err(fault)?);
+                self.corner[axis] = low;
+                (axis, std::array::from_fn(|k| if k == axis { high - low } else { 0.0 }))
+            }
+            [ref values @ .., name @ ("avec" | "bvec")] => {
+                (usize::from(name == "bvec"), reals(values).map_err(fault)?)
+            }
+            _ => return Ok(()),
+        };
+        self.cell.0[axis] = Some(vector);
+        self.cell.1 = lines.number();
+        Ok(())
+    }
+
+    fn label(&mut self, lines: &Lines) -> Result<()> {
+        match words(lines.text())[..] {
+            [number, label] if let Some(number) = whole(number) => {
+                self.labels.insert(number, label.to_owned());
+                Ok(())
+            }
+            _ => Err(lines.error("expected a type's number and its label")),
+        }
+    }
+
+    /// Reads the section whose heading is the present line.
+    fn atoms(&self, lines: &mut Lines, given: Option<&Columns>) -> Result<Record> {
+        let count = self.count.ok_or_else(|| lines.error("the header has no count of atoms"))?;
+        let ([Some(a), Some(b)], line) = self.cell else {
+            return Err(lines.error("the header has no box: `xlo xhi` or `ylo yhi` is missing"));
+        };
+        let size = rectangle(a, b).map_err(|cause| lines.error_at(line, cause))?;
+        let bounds = Some(Bounds { corner: self.corner, size });
+        let style = lines.text().split_once('#').map(|(_, style)| style.to_lowercase());
+        let style = style
+            .as_deref()
+            .and_then(|style| style.split([' ', '\t', '/']).find(|w| !w.is_empty()));
+
+        let mut used_given_columns = false;
+        let mut record = count.read(lines, is_section, |lines| {
+            let width = words(lines.text()).len();
+            let known = style_columns(style, width);
+            used_given_columns = known.is_err() || style.is_none();
+            let columns = given.filter(|_| used_given_columns).cloned().map_or(known, Ok);
+            let columns = columns.map_err(|cause| lines.error(cause))?;
+            let mut rows = Rows::new(columns, Separator::Blanks, width, bounds);
+            for number in 1..=self.types.unwrap_or(0) as i64 {
+                let label = self.labels.get(&number).map(String::as_str);
+                rows.declare_type(number, label).map_err(|cause| lines.error(cause))?;
+            }
+            Ok(rows)
+        })?;
+        record.used_given_columns = used_given_columns;
+        self.check_types(&record)?;
+        Ok(record)
+    }
+
+    /// A type past the header's count is also how an unnamed style shows that it was misjudged.
+    fn check_types(&self, record: &Record) -> Result<()> {
+        let Some(types) = self.types else { return Ok(()) };
+        let is_stray =
+            |name: &String| whole(name).is_some_and(|n| !(1..=types as i64).contains(&n));
+        let strays: Vec<bool> = record.names.iter().map(is_stray).collect();
+        match record.types.iter().position(|&kind| strays[kind as usize]) {
+            None => Ok(()),
+            Some(disk) => {
+                let name = &record.names[record.types[disk] as usize];
+                let cause = format!("unknown type {name}: the header has {types} atom types");
+                Err(record.disk_error(disk, cause))
+            }
+        }
+    }
+}
+
+fn style_columns(style: Option<&str>, width: usize) -> Result<Columns, String> {
+    let named = STYLES.iter().position(|&(name, _)| Some(name) == style);
+    let candidates = match (named, style) {
+        (Some(place), _) => &STYLES[place..=place],
+        (None, None) => &STYLES[..GUESSED_STYLES],
+        (None, Some(style)) => {
+            let style = quoted(style);
+            return Err(format!("name the columns of the atom style {style} in system.columns"));
+        }
+    };
+    for (_, columns) in candidates {
+        let names: Vec<&str> = columns.split(' ').chain(["ix", "iy", "iz"]).collect();
+        if width == names.len() || width == names.len() - 3 {
+            return Columns::named(&names[..width]);
+        }
+    }
+    let expected: Vec<String> =
+        candidates.iter().map(|(name, row)| format!("`{row}` ({name})")).collect();
+    Err(format!(
+        "a column is missing or extra: found {width}, and expected {}, with or without three \
+         image counts",
+        expected.join(" or ")
+    ))
+}

@@ -1,0 +1,183 @@
+//! One frame as a file gives it, and the checks that every format shares.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+use crate::config::{MAX_DISKS, check_memory};
+use crate::{Error, Result};
+
+/// The disks of one frame, in id order. A list that the file does not have is empty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Record {
+    pub path: PathBuf,
+    pub step: Option<u64>,
+    pub time: Option<f64>,
+    pub box_size: Option<[f64; 2]>,
+    /// What `types` refers to. It may list types that no disk has.
+    pub names: Vec<String>,
+    pub types: Vec<u16>,
+    /// From the box's lower corner. They may lie outside the box until `wrap`.
+    pub positions: Vec<[f64; 2]>,
+    pub images: Vec<[i32; 2]>,
+    /// NaN where a disk's direction is a zero vector.
+    pub headings: Vec<f64>,
+    pub diameters: Vec<f64>,
+    /// Where each disk stands in a text file.
+    pub lines: Vec<u64>,
+    /// Whether the file left it to the user to name the columns.
+    pub used_given_columns: bool,
+    /// For the user, without the file's name. Warnings begin with `warning: `.
+    pub notes: Vec<String>,
+}
+
+impl Record {
+    pub fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    /// Where to find a disk in the file.
+    pub fn place(&self, disk: usize) -> String {
+        self.lines.get(disk).map_or_else(|| format!("particle {disk}"), |n| format!("line {n}"))
+    }
+
+    /// A refusal of one disk.
+    pub fn disk_error(&self, disk: usize, cause: impl Display) -> Error {
+        Error::Input(format!("{}, {}: {cause}", self.path.display(), self.place(disk)))
+    }
+
+    /// A refusal of the frame as a whole.
+    pub fn error(&self, cause: impl Display) -> Error {
+        Error::Input(format!("{}: {cause}", self.path.display()))
+    }
+
+    /// The notes so far, each with the file's name.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        let path = self.path.display();
+        let named = |note: String| match note.strip_prefix("warning: ") {
+            Some(warning) => format!("warning: {path}: {warning}"),
+            None => format!("{path}: {note}"),
+        };
+        self.notes.drain(..).map(named).collect()
+    }
+
+    /// The least and the greatest coordinate along each axis.
+    pub fn extent(&self) -> [[f64; 2]; 2] {
+        [0, 1].map(|axis| {
+            let values = self.positions.iter().map(|position| position[axis]);
+            values.fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)])
+        })
+    }
+
+    /// The file's own box, or else the `given` one. It is an error if the two differ.
+    pub fn own_box_or(&self, given: Option<[f64; 2]>, name: &str) -> Result<Option<[f64; 2]>> {
+        if let (Some(own), Some(given)) = (self.box_size, given)
+            && !(0..2).all(|axis| Self::same_length(own[axis], given[axis]))
+        {
+            return Err(self.error(format!(
+                "its box is {own:?}, but {name} is {given:?}; leave that out to use the file's"
+            )));
+        }
+        Ok(self.box_size.or(given))
+    }
+
+    /// Brings every centre into [0, L), counting the crossings in its image.
+    pub fn wrap(&mut self, box_size: [f64; 2]) -> Result<()> {
+        self.images.resize(self.len(), [0; 2]);
+        for disk in 0..self.len() {
+            for (axis, side) in box_size.into_iter().enumerate() {
+                let coordinate = self.positions[disk][axis];
+                if (0.0..side).contains(&coordinate) {
+                    continue;
+                }
+                // A tiny negative coordinate has a remainder that rounds up to the side itself.
+                let inside = coordinate.rem_euclid(side) % side;
+                let image = self.images[disk][axis] as f64 + ((coordinate - inside) / side).round();
+                if image.is_nan() || image.abs() > i32::MAX as f64 {
+                    return Err(self.disk_error(disk, "the disk is billions of boxes away"));
+                }
+                self.positions[disk][axis] = inside;
+                self.images[disk][axis] = image as i32;
+            }
+        }
+        Ok(())
+    }
+
+    /// The angle of a direction, the same on every platform. A zero vector has none.
+    pub(super) fn heading_of(x: f64, y: f64) -> f64 {
+        if x == 0.0 && y == 0.0 { f64::NAN } else { libm::atan2(y, x) }
+    }
+
+    /// Lets zero pass, which is how LAMMPS marks a point particle.
+    pub(super) fn checked_diameter(diameter: f64) -> Option<f64> {
+        (0.0..=1e30).contains(&diameter).then_some(diameter)
+    }
+
+    /// Whether two lengths are the same to the six digits that files often have.
+    pub fn same_length(a: f64, b: f64) -> bool {
+        (a - b).abs() <= 2e-5 * a.abs().max(b.abs())
+    }
+}
+
+/// The lowest and the highest z of a frame, each with its disk.
+#[derive(Default)]
+pub(super) struct Thickness(Option<[(f64, usize); 2]>);
+
+impl Thickness {
+    pub fn add(&mut self, z: f64, disk: usize) {
+        let [low, high] = self.0.get_or_insert([(z, disk); 2]);
+        if z < low.0 {
+            *low = (z, disk);
+        } else if z > high.0 {
+            *high = (z, disk);
+        }
+    }
+
+    /// Refuses disks that do not share a plane, to a small part of their mean distance.
+    pub fn check(&self, record: &Record) -> Result<()> {
+        let Some([low, high]) = self.0.filter(|[low, high]| high.0 > low.0) else { return Ok(()) };
+        let [x, y] = record.extent().map(|[least, greatest]| greatest - least);
+        if high.0 - low.0 <= 1e-4 * x.max(y) / (record.len() as f64).sqrt() {
+            return Ok(());
+        }
+        let (odd, other) = if high.0.abs() > low.0.abs() { (high, low) } else { (low, high) };
+        let cause = format!(
+            "the state is three-dimensional: z is {:?} here and {:?} at {}",
+            odd.0 as f32,
+            other.0 as f32,
+            record.place(other.1)
+        );
+        Err(record.disk_error(odd.1, cause))
+    }
+}
+
+/// The sides of the box that two cell vectors span, if it is a rectangle along the axes.
+pub(super) fn rectangle(a: [f64; 3], b: [f64; 3]) -> Result<[f64; 2], String> {
+    let [width, height] = [a[0], b[1]];
+    // Cells made from angles carry the rounding of cos 90°.
+    let tolerance = 1e-9 * width.abs().max(height.abs());
+    if [a[1], a[2], b[0], b[2]].iter().any(|tilt| tilt.is_nan() || tilt.abs() > tolerance) {
+        return Err(TILTED.to_owned());
+    }
+    if ![width, height].iter().all(|side| (1e-30..=1e30).contains(side)) {
+        return Err(format!(
+            "the box's sides must be positive, from 1e-30 to 1e30, not {width:?} and {height:?}"
+        ));
+    }
+    Ok([width, height])
+}
+
+pub(super) const TILTED: &str = "the box is tilted; it must be a rectangle along x and y";
+pub(super) const NOT_PERIODIC: &str =
+    "warning: its box is not periodic, but is treated as if it were";
+
+/// Refuses more disks than the stated limit or the memory allows.
+pub(super) fn check_room(disks: u64) -> Result<(), String> {
+    if disks > MAX_DISKS as u64 {
+        return Err(format!("a count of {disks} disks is past the limit of {MAX_DISKS}"));
+    }
+    // Asking the system costs more than reading a small frame.
+    if disks < 1 << 16 {
+        return Ok(());
+    }
+    check_memory(disks as usize).map_err(|error| error.to_string().replace("system.n: ", ""))
+}

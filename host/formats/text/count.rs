@@ -1,0 +1,85 @@
+//! A header's count of disks, held against the rows that follow.
+
+use super::{Lines, Rows, whole};
+use crate::Result;
+use crate::config::MAX_DISKS;
+use crate::formats::{Record, quoted};
+
+/// How many rows a header promises, and on which line.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::formats) struct Count {
+    disks: u64,
+    line: u64,
+}
+
+impl Count {
+    /// Reads a word of the present line.
+    pub fn parse(word: &str, lines: &Lines) -> Result<Self> {
+        match whole(word).and_then(|disks| u64::try_from(disks).ok()) {
+            Some(disks) if (1..=MAX_DISKS as u64).contains(&disks) => {
+                Ok(Self { disks, line: lines.number() })
+            }
+            _ => Err(lines.error(format!(
+                "the count of disks must be a whole number from 1 to the limit of {MAX_DISKS}, \
+                 not {}",
+                quoted(word)
+            ))),
+        }
+    }
+
+    /// Reads the rows, which must end where the file does or at a line that `is_heading`.
+    /// `begin` sees the first row.
+    pub fn read(
+        self,
+        lines: &mut Lines,
+        is_heading: fn(&str) -> bool,
+        begin: impl FnOnce(&Lines) -> Result<Rows>,
+    ) -> Result<Record> {
+        self.advance_to_row(0, lines, is_heading)?;
+        let mut rows = begin(lines)?;
+        rows.push(lines)?;
+        for row in 1..self.disks {
+            self.advance_to_row(row, lines, is_heading)?;
+            rows.push(lines)?;
+        }
+        self.expect_end(lines, is_heading)?;
+        rows.finish(lines)
+    }
+
+    /// Like `read`, but only counts the rows.
+    pub fn skip(self, lines: &mut Lines, is_heading: fn(&str) -> bool) -> Result<()> {
+        (0..self.disks).try_for_each(|row| self.advance_to_row(row, lines, is_heading))?;
+        self.expect_end(lines, is_heading)
+    }
+
+    fn advance_to_row(
+        self,
+        row: u64,
+        lines: &mut Lines,
+        is_heading: fn(&str) -> bool,
+    ) -> Result<()> {
+        if lines.advance_to_content()? && !is_heading(lines.text()) {
+            return Ok(());
+        }
+        Err(lines.error(format!(
+            "the frame is cut short: it ends after {row} rows, but the count on line {} is {}",
+            self.line, self.disks
+        )))
+    }
+
+    fn expect_end(self, lines: &mut Lines, is_heading: fn(&str) -> bool) -> Result<()> {
+        if !lines.advance_to_content()? {
+            return Ok(());
+        }
+        if is_heading(lines.text()) {
+            lines.hold();
+            return Ok(());
+        }
+        Err(lines.error(format!(
+            "the count on line {} is {}, but the frame goes on with {}",
+            self.line,
+            self.disks,
+            quoted(lines.text())
+        )))
+    }
+}
