@@ -8,9 +8,12 @@ mod error;
 mod formats;
 mod frame;
 mod mesh;
+mod ranks;
 mod render;
+mod run;
 mod simulation;
 mod start;
+mod sweep;
 
 #[doc(hidden)]
 pub use cli::command_line;

@@ -1,20 +1,30 @@
 //! The command line. Each subcommand has a file, with its `Arguments` and their `execute`.
 
 mod completions;
+mod console;
+mod options;
 mod presets;
+mod resume;
+mod run;
+mod signals;
+mod sweep;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::ranks::Ranks;
 use crate::{Error, Result};
 
 /// Fast, reproducible simulation of Brownian and active hard disks
 #[derive(Parser)]
 #[command(name = "diskflip", version, after_help = AFTER_HELP)]
 enum Command {
+    Run(run::Arguments),
     Presets(presets::Arguments),
+    Resume(resume::Arguments),
+    Sweep(sweep::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -25,14 +35,34 @@ The exit status is 0 for success, 2 for bad input and 1 for a run that failed or
 
 /// Runs the `diskflip` command on this process's arguments.
 pub fn command_line() -> ExitCode {
-    let outcome = match Command::parse() {
-        Command::Presets(arguments) => arguments.execute(),
-        Command::Completions(arguments) => arguments.execute(),
+    ExitCode::from(match Command::parse() {
+        Command::Run(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
+        Command::Resume(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
+        Command::Sweep(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
+        Command::Presets(arguments) => status(arguments.execute()),
+        Command::Completions(arguments) => status(arguments.execute()),
+    })
+}
+
+/// Reports a failure, and gives the exit status.
+fn status(outcome: Result<()>) -> u8 {
+    let Err(error) = outcome else { return 0 };
+    console::say(&format!("error: {error}"));
+    if matches!(error, Error::Input(_)) { 2 } else { 1 }
+}
+
+/// Executes a command that can use the ranks of an MPI job.
+fn on_every_rank(execute: impl FnOnce(&Ranks) -> Result<()>) -> u8 {
+    let ranks = match Ranks::join() {
+        Ok(ranks) => ranks,
+        Err(error) => return status(Err(error)),
     };
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
-    // With standard error closed, the exit status is all that is left to say it.
-    let _ = writeln!(std::io::stderr(), "error: {error}");
-    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+    if let Some(warning) = Ranks::warning() {
+        console::say(&warning);
+    }
+    let status = status(execute(&ranks));
+    ranks.leave(status);
+    status
 }
 
 /// Writes to standard output. A reader that stops early, as `head` does, is no error.

@@ -1,9 +1,12 @@
 //! How large a run may be.
 
+use std::path::Path;
+use std::sync::LazyLock;
+
 use crate::{Error, Result};
 
-/// The mesh numbers its 6N half-edges with 32 bits; this round figure leaves room to spare.
-pub(crate) const MAX_DISKS: usize = 100_000_000;
+/// The mesh numbers its 6N half-edges with 32 bits; this leaves room to spare.
+pub(crate) const MAX_DISKS: usize = 1 << 26;
 /// Types are 16 bits wide.
 pub(super) const MAX_SPECIES: usize = u16::MAX as usize;
 /// Far more than any run can take, and exact in a double.
@@ -11,13 +14,20 @@ pub(super) const MAX_STEPS: u64 = 100_000_000_000_000;
 /// Keeps every number, and the reciprocal of every size, finite in single precision.
 pub(super) const MAX_MAGNITUDE: f64 = 1e30;
 
-/// The peak of a run, output included.
-const BYTES_PER_DISK: u64 = 300;
+/// More than the peak of a run, output included.
+const BYTES_PER_DISK: u64 = 400;
+
+/// For both versions: the label in `/proc/self/cgroup`, the root folder and the limit's file.
+const CONTROL_GROUPS: [(&str, &str, &str); 2] = [
+    ("0::", "/sys/fs/cgroup", "memory.max"),
+    (":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+];
 
 /// Refuses a number of disks that this process could not hold, before any is allocated.
 pub(crate) fn check_memory(disks: usize) -> Result<()> {
+    static LIMIT: LazyLock<Option<u64>> = LazyLock::new(memory_limit);
     let needed = disks as u64 * BYTES_PER_DISK;
-    match memory_limit() {
+    match *LIMIT {
         Some(limit) if needed > limit => Err(Error::Input(format!(
             "system.n: {disks} disks need about {:.1} GB of memory, but only {:.1} GB can be had",
             needed as f64 / 1e9,
@@ -36,9 +46,11 @@ fn memory_limit() -> Option<u64> {
     let machine = number_after("/proc/meminfo", "MemTotal:").map(|kilobytes| kilobytes * 1024);
     let process = number_after("/proc/self/limits", "Max address space");
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let group = groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
-    let job = std::path::Path::new(group).ancestors().filter_map(|group| {
-        number_after(&format!("/sys/fs/cgroup{}/memory.max", group.display()), "")
+    let job = CONTROL_GROUPS.into_iter().flat_map(|(label, root, file)| {
+        let group = groups.lines().find_map(|line| Some(line.split_once(label)?.1)).unwrap_or("/");
+        let nested = Path::new(group).ancestors();
+        nested
+            .filter_map(move |group| number_after(&format!("{root}{}/{file}", group.display()), ""))
     });
     machine.into_iter().chain(process).chain(job).min()
 }

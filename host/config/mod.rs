@@ -17,3 +17,4 @@ pub(crate) use limits::{MAX_DISKS, check_memory};
 pub(crate) use presets::{PRESETS, Preset};
 pub use settings::*;
 pub(crate) use value::parse_count;
+pub(crate) use write::key_help;

@@ -7,10 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::keys::{self, KEYS, Key, SPECIES_KEYS, TABLES};
 use super::{Settings, Species, spelling, validate};
-use crate::{Error, Result};
-
-/// Keeps a trajectory that is given by mistake from being read whole.
-const MAX_FILE_BYTES: u64 = 16 << 20;
+use crate::{Error, Result, formats};
 
 /// What is wrong, and at which byte of the text.
 type Fault = (usize, String);
@@ -24,11 +21,7 @@ impl Settings {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let name = path.display();
-        if path.metadata().is_ok_and(|file| file.len() > MAX_FILE_BYTES) {
-            return Err(Error::Input(format!("{name}: too large for a settings file (16 MB)")));
-        }
-        let text = std::fs::read_to_string(path)
-            .map_err(|error| Error::Input(format!("cannot read {name}: {error}")))?;
+        let text = formats::text::read_to_string(path)?;
         let mut settings = parse(&text).map_err(|why| Error::Input(format!("{name}, {why}")))?;
         if let (Some(start), Some(folder)) = (&mut settings.system.start, path.parent()) {
             *start = folder.join(&start);

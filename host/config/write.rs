@@ -31,3 +31,14 @@ fn lines<T>(keys: &[Key<T>], table: &str, owner: &mut T) -> String {
         .filter_map(|key| Some(format!("{} = {}\n", key.place().1, (key.field)(owner).write()?)))
         .collect()
 }
+
+/// Every key with its default and meaning, a line each.
+pub(crate) fn key_help() -> String {
+    fn describe<T: Default>(prefix: &str, key: &Key<T>) -> String {
+        let default = (key.field)(&mut T::default()).write().map(|value| format!(" = {value}"));
+        let setting = format!("{prefix}{}{}", key.name, default.unwrap_or_default());
+        format!("  {setting:<42}{}\n", key.help)
+    }
+    let species = SPECIES_KEYS.iter().map(|key| describe("species.NAME.", key));
+    KEYS.iter().map(|key| describe("", key)).chain(species).collect()
+}

@@ -1,0 +1,103 @@
+//! Options that several subcommands share.
+
+use std::path::PathBuf;
+
+use crate::config::parse_count;
+use crate::{Backend, Error, Resources, Result, Settings};
+
+/// More threads than this are a slip of the hand, and would exhaust the machine.
+const MAX_THREADS: u64 = 1024;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Settings")]
+pub(super) struct SettingsSource {
+    /// A settings file; `diskflip presets NAME` prints one to start from
+    #[arg(value_name = "FILE.toml", conflicts_with = "preset", help_heading = "Arguments")]
+    file: Option<PathBuf>,
+    /// Built-in settings, in place of a file
+    #[arg(long, value_name = "NAME", value_parser = super::presets::names(), ignore_case = true)]
+    preset: Option<String>,
+    /// Change a setting: force.law=short, species.A.mu=-2, 'system.box=[80,60]'
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    changes: Vec<String>,
+    /// The number of disks: short for --set system.n=N
+    #[arg(short, allow_hyphen_values = true)]
+    n: Option<String>,
+    /// The number of steps; 0 writes the start state
+    #[arg(long, value_name = "S", allow_hyphen_values = true)]
+    steps: Option<String>,
+    /// Seeds the start state and the noise
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    seed: Option<String>,
+}
+
+impl SettingsSource {
+    /// The settings with every change made, not yet validated.
+    pub fn load(&self) -> Result<Settings> {
+        let mut settings = match (&self.file, &self.preset) {
+            (Some(path), _) => Settings::from_file(path)?,
+            (None, Some(name)) => Settings::preset(name)?,
+            (None, None) if self.changes.is_empty() => {
+                let advice = "give a settings file or a --preset; `diskflip presets` lists them";
+                return Err(Error::Input(advice.into()));
+            }
+            (None, None) => Settings::default(),
+        };
+        for change in &self.changes {
+            let (key, value) = (change.split_once('='))
+                .ok_or_else(|| Error::Input(format!("--set {change}: it must be KEY=VALUE")))?;
+            settings.set(key, value)?;
+        }
+        for (key, value) in [("system.n", &self.n), ("steps", &self.steps), ("seed", &self.seed)] {
+            value.iter().try_for_each(|value| settings.set(key, value))?;
+        }
+        Ok(settings)
+    }
+}
+
+/// The end of `--help` for commands that take settings.
+pub(super) fn settings_help(examples: &str) -> String {
+    format!(
+        "Keys of --set and of settings files, with their defaults:\n{}\n{examples}",
+        crate::config::key_help()
+    )
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum BackendName {
+    /// A GPU if this build and machine have one, otherwise the CPU
+    Auto,
+    /// The CPU
+    Cpu,
+    /// An NVIDIA GPU; needs a build with the `cuda` feature
+    Cuda,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Hardware, which does not change the result")]
+pub(super) struct Hardware {
+    /// CPU threads in all; 0 for one per core
+    #[arg(long, value_name = "T", default_value = "0", value_parser = parse_threads)]
+    threads: usize,
+    /// Where the steps run
+    #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
+    backend: BackendName,
+}
+
+impl Hardware {
+    pub fn resources(&self) -> Resources {
+        let backend = match self.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Cpu => Backend::Cpu,
+            BackendName::Cuda => Backend::Cuda,
+        };
+        Resources { threads: self.threads, backend, ..Resources::default() }
+    }
+}
+
+pub(super) fn parse_threads(text: &str) -> Result<usize, String> {
+    match parse_count(text)? {
+        count @ ..=MAX_THREADS => Ok(count as usize),
+        _ => Err(format!("must be at most {MAX_THREADS}")),
+    }
+}

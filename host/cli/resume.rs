@@ -1,0 +1,42 @@
+//! `diskflip resume`
+
+use std::path::PathBuf;
+
+use super::options::Hardware;
+use super::run::Session;
+use crate::ranks::Ranks;
+use crate::run::{self, Ready};
+use crate::{Result, Settings};
+
+/// Continue a run from its checkpoint, with the same result as if it had never stopped
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  diskflip resume c2\n  diskflip resume c2 --steps 2e4")]
+pub(super) struct Arguments {
+    /// The run's folder
+    #[arg(value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    folder: PathBuf,
+    /// A new total of steps, counted from step 0; extends a finished run
+    #[arg(long, value_name = "TOTAL", allow_hyphen_values = true)]
+    steps: Option<String>,
+    /// Add no more frames to trajectory.gsd, which may then be missing
+    #[arg(long)]
+    no_trajectory: bool,
+    /// Show no progress; notes, warnings and errors still appear
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    hardware: Hardware,
+}
+
+impl Arguments {
+    pub fn execute(self, ranks: &Ranks) -> Result<()> {
+        let adjust = |settings: &mut Settings| {
+            settings.output.trajectory &= !self.no_trajectory;
+            self.steps.iter().try_for_each(|total| settings.set("steps", total))
+        };
+        Session { out: &self.folder, hardware: &self.hardware, quiet: self.quiet, ranks }.conduct(
+            |resources| Ready::resumed(&self.folder, resources, adjust),
+            |resources| run::reopen(&self.folder, resources),
+        )
+    }
+}

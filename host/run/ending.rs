@@ -1,0 +1,76 @@
+//! The files that describe a run's last state.
+
+use std::io::Write;
+
+use super::{Folder, names};
+use crate::{Backend, Result, Settings, Simulation, formats, mesh, render};
+
+/// `summary.json`
+#[derive(serde::Serialize)]
+pub(crate) struct Summary {
+    version: &'static str,
+    pub n: usize,
+    #[serde(rename = "box")]
+    box_size: [f64; 2],
+    pub steps: u64,
+    backend: &'static str,
+    threads: usize,
+    pub stepping_seconds: f64,
+    overlap_rounds_per_step: f64,
+    flip_rounds_per_step: f64,
+    largest_correction: f64,
+    halved_steps: u64,
+    mesh_rebuilds: u64,
+    inverted_triangles: u64,
+}
+
+/// Writes them one after another, each from data that is freed before the next is made.
+pub(super) fn write(
+    folder: &Folder,
+    settings: &Settings,
+    simulation: &mut Simulation,
+    stepping_seconds: f64,
+) -> Result<Summary> {
+    let frame = simulation.frame()?;
+    folder.replace(names::FINAL_STATE, |file| formats::xyz::write(&frame, file))?;
+    render::snapshot(&frame, &folder.file(names::FINAL_PICTURE))?;
+    let (n, box_size) = (frame.len(), frame.box_size);
+    drop(frame);
+
+    let totals = simulation.statistics();
+    if settings.output.edges {
+        simulation.with_mesh(|live| {
+            folder.replace(names::EDGES, |file| mesh::write_edges(live, file))
+        })??;
+    }
+    if settings.output.forces {
+        let forces = simulation.forces()?;
+        folder.replace(names::FORCES, |file| {
+            writeln!(file, "fx,fy")?;
+            forces.iter().try_for_each(|[x, y]| writeln!(file, "{x:?},{y:?}"))
+        })?;
+    }
+
+    let (backend, threads) = simulation.hardware();
+    let per_step = |rounds: u64| rounds as f64 / totals.steps.max(1) as f64;
+    let summary = Summary {
+        version: env!("CARGO_PKG_VERSION"),
+        n,
+        box_size,
+        steps: totals.steps,
+        backend: if backend == Backend::Cuda { "cuda" } else { "cpu" },
+        threads,
+        stepping_seconds,
+        overlap_rounds_per_step: per_step(totals.overlap_rounds),
+        flip_rounds_per_step: per_step(totals.flip_rounds),
+        largest_correction: totals.largest_correction,
+        halved_steps: totals.halved_steps,
+        mesh_rebuilds: totals.mesh_rebuilds,
+        inverted_triangles: totals.inverted_triangles,
+    };
+    folder.replace(names::SUMMARY, |file| {
+        serde_json::to_writer_pretty(&mut *file, &summary)?;
+        writeln!(file)
+    })?;
+    Ok(summary)
+}

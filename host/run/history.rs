@@ -1,0 +1,159 @@
+//! The two files that grow during a run: the log and the trajectory.
+
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+
+use serde::{Deserialize, Serialize};
+
+use super::row::{LOG_COLUMNS, Sample, Totals};
+use super::{Folder, checksum, names};
+use crate::formats::gsd::TrajectoryWriter;
+use crate::{Error, Result};
+
+/// Below this many disks, writing a frame is quicker than starting a thread.
+const FEWEST_DISKS_FOR_A_THREAD: usize = 2000;
+
+/// How far both files had got. Resuming cuts them back to it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Bookmark {
+    pub rows: u64,
+    log_bytes: u64,
+    log_checksum: u32,
+    pub last_row: Totals,
+}
+
+/// Writes rows and frames beside the step loop, holding one frame at most.
+pub(super) struct History {
+    files: Arc<Mutex<Files>>,
+    writing: Option<JoinHandle<Result<()>>>,
+}
+
+pub(super) struct Files {
+    log: File,
+    log_path: PathBuf,
+    trajectory: Option<TrajectoryWriter>,
+    pub bookmark: Bookmark,
+    /// The unwrapped positions in the first row.
+    pub origins: Vec<[f64; 2]>,
+}
+
+impl History {
+    /// Opens both files and cuts them back to `bookmark`; if either is refused, neither is changed.
+    pub fn open(
+        folder: &Folder,
+        with_trajectory: bool,
+        bookmark: Bookmark,
+        origins: Vec<[f64; 2]>,
+    ) -> Result<Self> {
+        let log_path = folder.file(names::LOG);
+        if bookmark.rows > 0 {
+            let found = File::open(&log_path).and_then(|log| {
+                checksum::checksum_of(&mut BufReader::new(log), bookmark.log_bytes)
+            });
+            let fault = match found {
+                Ok(checksum) if checksum == bookmark.log_checksum => None,
+                Ok(_) => Some("it was changed after the checkpoint was written".to_owned()),
+                Err(error) => Some(error.to_string()),
+            };
+            if let Some(fault) = fault {
+                return Err(Error::Input(format!(
+                    "cannot continue {}: {fault}",
+                    log_path.display()
+                )));
+            }
+        }
+        let trajectory = with_trajectory
+            .then(|| TrajectoryWriter::reopen(&folder.file(names::TRAJECTORY), bookmark.rows))
+            .transpose()?;
+        // Windows cannot shorten a file that is open only for appending.
+        let log = File::options().write(true).create(true).truncate(false).open(&log_path);
+        let log = log.map_err(Error::writing(&log_path))?;
+        let mut files = Files { log, log_path, trajectory, bookmark, origins };
+        files.cut_log().map_err(Error::writing(&files.log_path))?;
+        Ok(Self { files: Arc::new(Mutex::new(files)), writing: None })
+    }
+
+    /// Adds a row and a frame. The sample is taken only once the one before has been freed.
+    pub fn record(&mut self, sample: impl FnOnce() -> Result<Sample>) -> Result<()> {
+        self.wait()?;
+        let sample = sample()?;
+        let is_small = sample.frame.len() < FEWEST_DISKS_FOR_A_THREAD;
+        let files = Arc::clone(&self.files);
+        let write = move || lock(&files).append(&sample);
+        if is_small {
+            return write();
+        }
+        let thread = std::thread::Builder::new().spawn(write);
+        self.writing = Some(thread.map_err(|e| Error::Failed(format!("no thread to write: {e}")))?);
+        Ok(())
+    }
+
+    /// Reports a write that has failed, without waiting for one that is under way.
+    pub fn poll(&mut self) -> Result<()> {
+        if self.writing.as_ref().is_some_and(JoinHandle::is_finished) {
+            self.wait()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Waits until all that was recorded would survive a power cut.
+    pub fn sync(&mut self) -> Result<MutexGuard<'_, Files>> {
+        self.wait()?;
+        let files = lock(&self.files);
+        files.log.sync_all().map_err(Error::writing(&files.log_path))?;
+        files.trajectory.as_ref().map_or(Ok(()), TrajectoryWriter::sync)?;
+        Ok(files)
+    }
+
+    fn wait(&mut self) -> Result<()> {
+        let Some(thread) = self.writing.take() else { return Ok(()) };
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    }
+}
+
+impl Drop for History {
+    /// Nothing may still be writing when the folder's lock goes.
+    fn drop(&mut self) {
+        let _ = self.writing.take().map(JoinHandle::join);
+    }
+}
+
+fn lock(files: &Mutex<Files>) -> MutexGuard<'_, Files> {
+    files.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Files {
+    fn append(&mut self, sample: &Sample) -> Result<()> {
+        let (frame, before) = (&sample.frame, self.bookmark);
+        let mut text = String::new();
+        if before.rows == 0 {
+            self.origins = (0..frame.len()).map(|disk| frame.unwrapped(disk)).collect();
+            text = format!("{LOG_COLUMNS}\n");
+        }
+        text += &sample.row(&before.last_row, &self.origins);
+        if let Some(trajectory) = &mut self.trajectory {
+            trajectory.append(frame)?;
+        }
+        if let Err(error) = self.log.write_all(text.as_bytes()) {
+            // Half a row would read as a row with wrong numbers.
+            let _ = self.cut_log();
+            return Err(Error::writing(&self.log_path)(error));
+        }
+        self.bookmark = Bookmark {
+            rows: before.rows + 1,
+            log_bytes: before.log_bytes + text.len() as u64,
+            log_checksum: checksum::extended(before.log_checksum, text.as_bytes()),
+            last_row: sample.totals,
+        };
+        Ok(())
+    }
+
+    fn cut_log(&mut self) -> io::Result<()> {
+        self.log.set_len(self.bookmark.log_bytes)?;
+        io::Seek::seek(&mut self.log, io::SeekFrom::End(0)).map(drop)
+    }
+}

@@ -1,0 +1,127 @@
+//! Many runs side by side, over a grid of settings.
+
+mod case;
+mod dispatch;
+mod plan;
+mod sheet;
+mod table;
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use case::Status;
+pub(crate) use dispatch::serve;
+pub(crate) use plan::{Axis, Plan};
+
+use crate::ranks::{self, Ranks};
+use crate::run::{self, Folder, Supervisor};
+use crate::{Error, Resources, Result, config, start};
+
+/// Keeps a sweep of many short runs from spending its time on the table.
+const TABLE_INTERVAL: Duration = Duration::from_secs(1);
+
+/// A sweep whose every combination has been checked, and which owns its folder.
+pub(crate) struct Sweep<'a> {
+    plan: &'a Plan,
+    folder: Folder,
+    statuses: Vec<Status>,
+    most_disks: usize,
+}
+
+impl<'a> Sweep<'a> {
+    /// Finds what is missing from `out` and checks all of it, before anything is written.
+    pub fn open(plan: &'a Plan, out: &Path, overwrite: bool) -> Result<Self> {
+        Folder::check(out, overwrite || out.join(table::TABLE).exists())?;
+        let status =
+            |case: &plan::Case| if overwrite { Ok(Status::Pending) } else { case.status(out) };
+        let statuses = plan.cases.iter().map(status).collect::<Result<Vec<_>>>()?;
+        let (mut most_disks, mut checked) = (0, HashSet::new());
+        for (case, status) in plan.cases.iter().zip(&statuses) {
+            run::check_start_survives(&case.settings, &out.join(&case.name))?;
+            if matches!(status, Status::Pending) && checked.insert(&case.values) {
+                let start = start::prepare(&case.settings);
+                let start = start.map_err(|error| plan.blame(&case.values, error))?;
+                most_disks = most_disks.max(start.frame.len());
+            }
+        }
+        let folder = Folder::claim(out)?;
+        if overwrite {
+            let earlier = plan.cases.iter().map(|case| out.join(&case.name));
+            for path in earlier.filter(|path| path.is_dir()) {
+                run::clear(&Folder::claim(&path)?)?;
+            }
+        }
+        folder.remove(&[sheet::SHEET])?;
+        table::write(&folder, plan, &statuses)?;
+        Ok(Self { plan, folder, statuses, most_disks })
+    }
+
+    /// Runs what is missing, `jobs` at a time on this rank, or as many as suit it.
+    /// The supervisor's progress counts runs.
+    pub fn finish(
+        mut self,
+        resources: &Resources,
+        jobs: Option<usize>,
+        ranks: &Ranks,
+        stop: &AtomicBool,
+        supervisor: &mut dyn Supervisor,
+    ) -> Result<()> {
+        let (plan, out) = (self.plan, self.folder.path());
+        let is_pending = |case: &usize| matches!(self.statuses[*case], Status::Pending);
+        let pending: Vec<usize> = (0..plan.runs()).filter(is_pending).collect();
+        let workers = self.workers(resources, jobs, pending.len());
+        let mut ended = (plan.runs() - pending.len()) as u64;
+        supervisor.progress(ended);
+
+        let (mut told, mut last_table) = (HashSet::new(), None::<Instant>);
+        let queue = dispatch::Queue::new(&pending, stop);
+        dispatch::lead(plan, out, &queue, &workers, ranks, |report| {
+            if matches!(report.status, Status::Pending) {
+                return;
+            }
+            let name = &plan.cases[report.case].name;
+            for notice in report.notices.into_iter().filter(|notice| told.insert(notice.clone())) {
+                supervisor.notice(&format!("{name}: {notice}"));
+            }
+            if let Status::Failed(why) = &report.status {
+                supervisor.notice(&format!("{name}: error: {why}"));
+            }
+            self.statuses[report.case] = report.status;
+            ended += 1;
+            supervisor.progress(ended);
+            if last_table.is_none_or(|time| time.elapsed() >= TABLE_INTERVAL) {
+                // A fault that lasts is reported by the last write, below.
+                let _ = table::write(&self.folder, plan, &self.statuses);
+                last_table = Some(Instant::now());
+            }
+        });
+        table::write(&self.folder, plan, &self.statuses)?;
+        if stop.load(Ordering::Relaxed) && ended < plan.runs() as u64 {
+            supervisor.notice("the same command finishes the sweep");
+            return Err(Error::Interrupted);
+        }
+        sheet::draw(&self.folder, plan, &self.statuses)?;
+        match self.statuses.iter().filter(|status| matches!(status, Status::Failed(_))).count() {
+            0 => Ok(()),
+            failed => Err(Error::Failed(format!(
+                "{failed} of {} runs failed: see {}",
+                plan.runs(),
+                self.folder.file(table::TABLE).display()
+            ))),
+        }
+    }
+
+    /// Whole runs share cores better than the threads of one do, so far as memory holds them.
+    fn workers(&self, all: &Resources, jobs: Option<usize>, pending: usize) -> Vec<Resources> {
+        let cores = if all.threads == 0 { ranks::cores() } else { all.threads };
+        let fits = |jobs: &usize| config::check_memory(self.most_disks * jobs).is_ok();
+        let jobs = jobs.or_else(|| (1..=cores).rev().find(fits)).unwrap_or(1).min(pending);
+        let worker = |job: usize| {
+            let threads = ((cores + job) / jobs).max(1);
+            Resources { threads, device: all.device + job, ..all.clone() }
+        };
+        (0..jobs).map(worker).collect()
+    }
+}
