@@ -132,10 +132,13 @@ impl<'a> Sample<'a> {
         let width = rows[first].len();
         // Whatever could be a damaged row is left to be refused as one.
         let is_title = |row: &&Vec<&str>| {
-            let is_text = row.first().is_some_and(|word| word.starts_with(char::is_alphabetic));
-            let has_number = row.iter().any(|field| real(field).is_some());
-            is_text && (!has_number || row.len() != width && numbers_at_centre(row, &columns) == 0)
-                || is_text && row.len() > width
+            let is_value = |field: &&str| {
+                real(field).is_some() || field.parse::<f64>().is_ok() || *field == "NA"
+            };
+            let is_prose =
+                row.len() > width || row.len() < width && numbers_at_centre(row, &columns) == 0;
+            row.first().is_some_and(|word| word.starts_with(char::is_alphabetic) && !is_value(word))
+                && (is_prose || !row.iter().any(is_value))
         };
         let titles = rows[..first].iter().take_while(is_title).count();
         Ok(Layout {
