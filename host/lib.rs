@@ -1,6 +1,7 @@
 //! Simulation of Brownian and active hard disks in a periodic box.
 
 pub mod analysis;
+mod bench;
 mod cli;
 pub mod config;
 mod engine;

@@ -1,5 +1,6 @@
 //! The command line. Each subcommand has a file, with its `Arguments` and their `execute`.
 
+mod bench;
 mod completions;
 mod console;
 mod options;
@@ -25,6 +26,7 @@ enum Command {
     Presets(presets::Arguments),
     Resume(resume::Arguments),
     Sweep(sweep::Arguments),
+    Bench(bench::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -39,6 +41,7 @@ pub fn command_line() -> ExitCode {
         Command::Run(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
         Command::Resume(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
         Command::Sweep(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
+        Command::Bench(arguments) => status(arguments.execute()),
         Command::Presets(arguments) => status(arguments.execute()),
         Command::Completions(arguments) => status(arguments.execute()),
     })

@@ -32,6 +32,24 @@ pub(super) struct SettingsSource {
 }
 
 impl SettingsSource {
+    /// Falls back on a preset if the user named neither one nor a file.
+    pub fn or_preset(mut self, name: &str) -> Self {
+        self.preset.get_or_insert_with(|| name.to_owned());
+        self
+    }
+
+    /// Whether the command line itself sets `key`.
+    pub fn sets(&self, key: &str) -> bool {
+        let changed = self.changes.iter().filter_map(|change| change.split_once('='));
+        changed.map(|(key, _)| key.trim()).any(|changed| changed == key)
+            || self.shorthands().any(|(short_for, _)| short_for == key)
+    }
+
+    fn shorthands(&self) -> impl Iterator<Item = (&'static str, &String)> {
+        let all = [("system.n", &self.n), ("steps", &self.steps), ("seed", &self.seed)];
+        all.into_iter().filter_map(|(key, value)| Some((key, value.as_ref()?)))
+    }
+
     /// The settings with every change made, not yet validated.
     pub fn load(&self) -> Result<Settings> {
         let mut settings = match (&self.file, &self.preset) {
@@ -48,9 +66,7 @@ impl SettingsSource {
                 .ok_or_else(|| Error::Input(format!("--set {change}: it must be KEY=VALUE")))?;
             settings.set(key, value)?;
         }
-        for (key, value) in [("system.n", &self.n), ("steps", &self.steps), ("seed", &self.seed)] {
-            value.iter().try_for_each(|value| settings.set(key, value))?;
-        }
+        self.shorthands().try_for_each(|(key, value)| settings.set(key, value))?;
         Ok(settings)
     }
 }

@@ -6,7 +6,7 @@ use diskflip_kernels::tiles::Tiles;
 use diskflip_kernels::{Real, View};
 
 use super::device::Device;
-use super::{Engine, bins};
+use super::{Engine, Stage, bins};
 use crate::config::Overlaps;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         self.device
             .launch(&CountImages { from, to, images: self.disks.images.view() }, to.len())?;
         self.mesh.adopt_spare();
-        Ok(())
+        self.lap(Stage::Mesh)
     }
 
     /// Moves the mesh to the trial positions, and lists the contacts there if `method` needs them.
@@ -44,7 +44,7 @@ impl<D: Device, R: Real> Engine<D, R> {
                 &self.mesh,
                 &mut self.cells,
             )? {
-                return Ok(());
+                return self.lap(Stage::Lists);
             }
         }
         Err(Error::Failed("the tiles are too narrow for these disks".into()))

@@ -4,8 +4,8 @@ use diskflip_kernels::contact::{ApplyPushes, Cores, Reflect, SumPushes, SweepAll
 use diskflip_kernels::settle::Measure;
 use diskflip_kernels::{Peak, Real, Sum, Tally, View};
 
-use super::Engine;
 use super::device::Device;
+use super::{Engine, Stage};
 use crate::Result;
 use crate::config::Overlaps;
 
@@ -33,7 +33,9 @@ impl<D: Device, R: Real> Engine<D, R> {
         let mut correction = Correction::default();
         for check in 1.. {
             let clean = self.sweep(method, 1.0, &mut correction)?;
+            self.lap(Stage::Correction)?;
             correction.measured = self.measure()?;
+            self.lap(Stage::Rest)?;
             let within_skin =
                 correction.measured.real_peak(Peak::Drift).sqrt() <= self.contacts.skin;
             correction.converged = clean && (within_skin || method == Overlaps::Sequential);

@@ -73,6 +73,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (n, cutoff) = (self.disks.len(), self.model.settings.force.cutoff / self.model.unit);
         if self.forces.anchors.len() > 0 {
             self.list_neighbors(cutoff)?;
+            self.lap(super::Stage::Lists)?;
         }
         let (space, positions) = (self.model.space, self.disks.positions.view());
         let (alphas, fields) = (self.forces.alphas.view(), self.forces.fields.view());

@@ -17,6 +17,7 @@ mod relax;
 mod resources;
 mod setup;
 mod step;
+mod stopwatch;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -27,11 +28,13 @@ use bytemuck::{Pod, Zeroable};
 use diskflip_kernels::Real;
 
 pub(crate) use self::backend::{make_delaunay, restore, start};
+pub(crate) use self::cpu::Simd;
 use self::device::{Buffer, Device};
 pub use self::observe::Statistics;
 pub(crate) use self::observe::Stepper;
 pub(crate) use self::resources::Team;
 pub use self::resources::{Backend, Resources};
+pub(crate) use self::stopwatch::{Stage, StageSeconds};
 use crate::{Error, Result};
 
 /// Counters since step 0, and the flags that steer the next step. Part of the checkpoint format.
@@ -72,6 +75,7 @@ struct Engine<D, R: Real> {
     /// Sizes the first batch of correction rounds.
     likely_rounds: u32,
     notices: Vec<String>,
+    stopwatch: Option<stopwatch::Stopwatch>,
     resources: Resources,
     /// Last, so that it outlives its buffers.
     device: D,

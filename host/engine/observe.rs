@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use diskflip_kernels::Real;
 
 use super::device::Device;
-use super::{Backend, Engine};
+use super::{Backend, Engine, StageSeconds};
 use crate::mesh::LiveMesh;
 use crate::{Frame, Result};
 
@@ -34,9 +34,11 @@ pub struct Statistics {
     pub(crate) swum: f64,
 }
 
-/// Only `advance` changes a run's future.
+/// Only advancing changes a run's future.
 pub(crate) trait Stepper: Send {
     fn advance(&mut self, steps: u64) -> Result<()>;
+    /// The same steps, with a wait for the device after each stage.
+    fn advance_timed(&mut self, steps: u64) -> Result<StageSeconds>;
     fn frame(&self) -> Result<Frame>;
     fn forces(&mut self) -> Result<Vec<[f64; 2]>>;
     fn statistics(&self) -> Statistics;
@@ -50,6 +52,10 @@ pub(crate) trait Stepper: Send {
 impl<D: Device, R: Real> Stepper for Engine<D, R> {
     fn advance(&mut self, steps: u64) -> Result<()> {
         (0..steps).try_for_each(|_| self.step())
+    }
+
+    fn advance_timed(&mut self, steps: u64) -> Result<StageSeconds> {
+        self.step_with_stopwatch(steps)
     }
 
     fn frame(&self) -> Result<Frame> {

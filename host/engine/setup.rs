@@ -35,6 +35,7 @@ impl<D: Device, R: Real> Engine<D, R> {
             progress: Progress::START,
             likely_rounds: 0,
             notices: Vec::new(),
+            stopwatch: None,
             resources: resources.clone(),
             model,
             device,

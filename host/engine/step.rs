@@ -8,10 +8,10 @@ use diskflip_kernels::random::{Interval, Noise};
 use diskflip_kernels::settle::Coarsen;
 use diskflip_kernels::{Peak, Real, Sum, Tally};
 
-use super::Engine;
 use super::correct::Correction;
 use super::device::Device;
 use super::forces::Forces;
+use super::{Engine, Stage};
 use crate::config::Overlaps;
 use crate::{Error, Result};
 
@@ -45,11 +45,15 @@ impl<D: Device, R: Real> Engine<D, R> {
     fn attempt(&mut self, interval: Interval) -> Result<Result<(), Trouble>> {
         let method = self.model.settings.solver.overlaps;
         self.check_interrupt()?;
+        self.lap(Stage::Rest)?;
         self.compute_forces(false)?;
+        self.lap(Stage::Forces)?;
         let moved = self.integrate(interval)?;
+        self.lap(Stage::Motion)?;
         if let Some(trouble) = self.check_paths(&moved)? {
             return Ok(Err(trouble));
         }
+        self.lap(Stage::Rest)?;
         if method == Overlaps::Summed {
             self.update_neighbors(method)?;
         }

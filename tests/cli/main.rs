@@ -1,6 +1,7 @@
 //! The `diskflip` command from outside. One test binary, since each costs a link.
 
 mod bad_input;
+mod bench;
 mod help;
 mod resume;
 mod run;
