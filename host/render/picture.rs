@@ -1,5 +1,7 @@
 //! One frame: the box with its disks, over a line with the legend and the time.
 
+use std::borrow::Borrow;
+
 use super::canvas::{Anchor, Canvas, Drawing, Point, Rect, Rgb, Stroke};
 use super::coloring::{Coloring, Colors};
 use super::{font, palette, short};
@@ -71,19 +73,28 @@ pub(crate) struct Picture<'a> {
 impl<'a> Picture<'a> {
     pub fn new(frame: &'a Frame, style: &Style) -> Result<Self> {
         let mesh = style.mesh.then(|| triangulate(frame)).transpose()?;
-        let particles = || match &mesh {
+        let picture = Self::measured(frame, style, || match &mesh {
             Some(mesh) => Ok(Particles::on_mesh(frame, mesh, style.cluster_distance)),
             None => Particles::measure(frame, style.cluster_distance),
-        };
+        })?;
+        Ok(Self { mesh, ..picture })
+    }
+
+    /// A picture with no mesh. It asks for the frame's measurements if its colours need them.
+    pub fn measured<P: Borrow<Particles>>(
+        frame: &'a Frame,
+        style: &Style,
+        particles: impl FnOnce() -> Result<P>,
+    ) -> Result<Self> {
         let colors = match style.coloring {
             Coloring::Species => Colors::species(frame),
-            Coloring::Psi6 => Colors::psi6(&particles()?),
-            Coloring::Defects => Colors::defects(&particles()?),
-            Coloring::Cluster => Colors::clusters(&particles()?),
+            Coloring::Psi6 => Colors::psi6(particles()?.borrow()),
+            Coloring::Defects => Colors::defects(particles()?.borrow()),
+            Coloring::Cluster => Colors::clusters(particles()?.borrow()),
             Coloring::Heading => Colors::headings(frame),
             Coloring::Overlaps => Colors::overlaps(&style.corrected),
         };
-        Ok(Self { frame, colors, mesh, layout: Layout::new(frame, style) })
+        Ok(Self { frame, colors, mesh: None, layout: Layout::new(frame, style) })
     }
 
     /// The colours that the legend shows.

@@ -1,0 +1,115 @@
+//! The frames that `analyze` and `render` read: a run's folder, or any file of disks.
+
+use std::path::{Path, PathBuf};
+
+use super::console::{Console, say};
+use super::signals::Stop;
+use crate::config::{Output, parse_count};
+use crate::formats::{Frames, Hints};
+use crate::run::{Supervisor, names};
+use crate::{Error, Frame, Result, Settings};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub(super) struct Input {
+    /// A run's folder, or a file of disks
+    #[arg(value_name = "DIR|FILE", help_heading = "Arguments", value_hint = clap::ValueHint::AnyPath)]
+    pub path: PathBuf,
+    /// Leave out this many frames at the start, such as a transient
+    #[arg(long, value_name = "FRAMES", value_parser = parse_count)]
+    pub skip: Option<u64>,
+    /// Take only every Kth frame
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
+    pub every: Option<u64>,
+    /// The columns of a table that has no header: x,y,type
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// The sides of the box, for a file that has none: 80,60
+    #[arg(long = "box", value_name = "LX,LY", value_parser = parse_box)]
+    box_size: Option<[f64; 2]>,
+    /// Disks within this many times their contact distance share a cluster [default: the run's, or 1.1]
+    #[arg(long, value_name = "RATIO", value_parser = parse_positive)]
+    cluster_distance: Option<f64>,
+    /// Show no progress; notes, warnings and errors still appear
+    #[arg(long, short, help_heading = "Options")]
+    pub quiet: bool,
+}
+
+pub(super) fn parse_positive(text: &str) -> Result<f64, String> {
+    let value = text.trim().parse().ok().filter(|value| (1e-100..1e100).contains(value));
+    value.ok_or_else(|| "must be a positive number".to_owned())
+}
+
+fn parse_box(text: &str) -> Result<[f64; 2], String> {
+    let text = text.trim_matches(['[', ']']);
+    let (width, height) = text.split_once(',').unwrap_or((text, text));
+    Ok([parse_positive(width)?, parse_positive(height)?])
+}
+
+impl Input {
+    /// A file of the run, if the input is a run's folder and has it.
+    pub fn run_file(&self, name: &str) -> Option<PathBuf> {
+        Some(self.path.join(name)).filter(|path| path.is_file())
+    }
+
+    pub fn cluster_distance(&self) -> Result<f64> {
+        match (self.cluster_distance, self.run_file(names::CONFIG)) {
+            (Some(given), _) => Ok(given),
+            (None, Some(config)) => Ok(Settings::from_file(config)?.output.cluster_distance),
+            (None, None) => Ok(Output::default().cluster_distance),
+        }
+    }
+
+    /// The input if it is a file, and otherwise the first of these files that the folder has.
+    fn file(&self, choices: [&str; 2]) -> Result<PathBuf> {
+        if !self.path.is_dir() {
+            return Ok(self.path.clone());
+        }
+        choices.iter().find_map(|name| self.run_file(name)).ok_or_else(|| {
+            let (folder, [first, second]) = (self.path.display(), choices);
+            Error::Input(format!("{folder} holds no {first} or {second}: name a run's folder, or a file"))
+        })
+    }
+
+    fn open(&self, file: &Path) -> Result<Frames> {
+        Frames::open(file, &Hints { columns: self.columns.clone(), box_size: self.box_size })
+    }
+
+    /// One frame; by default the last.
+    pub fn frame(&self, index: Option<i64>) -> Result<Frame> {
+        let mut frames = self.open(&self.file(match index {
+            None => [names::FINAL_STATE, names::TRAJECTORY],
+            Some(_) => [names::TRAJECTORY, names::FINAL_STATE],
+        })?)?;
+        let frame = frames.select(index.unwrap_or(-1))?;
+        frames.take_notes().iter().for_each(|note| say(note));
+        Ok(frame)
+    }
+
+    /// Hands over the chosen frames, of which there is at least one, and returns the reader's notes.
+    pub fn stream(&self, mut take: impl FnMut(Frame) -> Result<()>) -> Result<Vec<String>> {
+        let file = self.file([names::TRAJECTORY, names::FINAL_STATE])?;
+        let mut frames = self.open(&file)?;
+        let (total, skip, every) = (frames.total()?, self.skip.unwrap_or(0), self.every.unwrap_or(1));
+        if skip >= total {
+            let file = file.display();
+            return Err(Error::Input(format!("--skip {skip} leaves nothing: {file} has {total} frames")));
+        }
+        let (stop, mut notes) = (Stop::default(), Vec::new());
+        let mut console = Console::new((total - skip).div_ceil(every), "frames", self.quiet, &stop);
+        for (done, index) in (1..).zip((skip..total).step_by(every as usize)) {
+            frames.skip_frames(if index == skip { skip } else { every - 1 })?;
+            let frame = frames.next().unwrap_or_else(|| Err(Error::Input("the file ends early".into())))?;
+            for note in frames.take_notes() {
+                console.notice(&note);
+                notes.push(note);
+            }
+            take(frame).map_err(|error| match error {
+                Error::Input(cause) => Error::Input(format!("{}, frame {index}: {cause}", file.display())),
+                other => other,
+            })?;
+            console.progress(done);
+        }
+        Ok(notes)
+    }
+}

@@ -1,0 +1,114 @@
+//! `report.html`: one page that needs no other file and runs no script.
+
+use std::cmp::Reverse;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::composition::compositions;
+use super::figures::Figure;
+use super::{Findings, Origin, disk_area};
+use crate::Result;
+use crate::analysis::Structure;
+use crate::render::{Coloring, Drawing, Picture, Style, escape, short};
+
+const COMPOSITIONS_SHOWN: usize = 10;
+
+pub(super) fn html(found: &Findings, origin: &Origin, figures: &[Figure]) -> Result<String> {
+    let title = escape(&origin.title);
+    let notes = found.notes.iter().map(|note| element("p class=note", &escape(note)));
+    let plots = figures.iter().map(|Figure { caption, plot, .. }| figure(&plot.svg(), caption));
+    let settings = origin.settings.iter().map(|text| section("Settings", "pre", &escape(text)));
+    let body: String = [element("h1", &title), element("p", &overview(found))]
+        .into_iter()
+        .chain(notes)
+        .chain([
+            section("Last frame", "div class=grid", &snapshots(found)?),
+            section("Numbers", "div class=grid", &(order_table(found) + &cluster_table(found))),
+            section("Plots", "div class=grid", &plots.collect::<String>()),
+        ])
+        .chain(settings)
+        .collect();
+    Ok(format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title} · diskflip</title>\n<style>\n{}</style>\n</head>\n<body>\n{body}\
+         <footer>diskflip {}</footer>\n</body>\n</html>\n",
+        include_str!("page.css"),
+        env!("CARGO_PKG_VERSION")
+    ))
+}
+
+/// `tag` may carry attributes; `inside` is markup.
+fn element(tag: &str, inside: &str) -> String {
+    format!("<{tag}>{inside}</{}>\n", tag.split(' ').next().unwrap_or(tag))
+}
+
+fn section(heading: &str, tag: &str, inside: &str) -> String {
+    element("h2", heading) + &element(tag, inside)
+}
+
+fn figure(image: &str, caption: &str) -> String {
+    element("figure", &(element("figcaption", caption) + image))
+}
+
+fn table(caption: &str, header: [&str; 3], rows: impl Iterator<Item = [String; 3]>) -> String {
+    let header = element("tr", &header.map(|cell| element("th", cell)).concat());
+    let rows = rows.map(|row| element("tr", &row.map(|cell| element("td", &escape(&cell))).concat()));
+    element("table", &(element("caption", caption) + &header + &rows.collect::<String>()))
+}
+
+fn overview(found: &Findings) -> String {
+    let (frame, [width, height]) = (&found.last, found.last.box_size);
+    let packing = (0..frame.len()).map(|disk| disk_area(frame, disk)).sum::<f64>() / (width * height);
+    let [width, height, from, to] = [width, height, found.series[0].1, frame.time].map(short);
+    let frames = match found.series.len() {
+        1 => format!("One frame, at t = {to}"),
+        count => format!("Averages are over {count} frames, from t = {from} to {to}"),
+    };
+    format!(
+        "{} disks in a periodic box of {width} × {height}, at packing fraction {packing:.4}. {frames}. \
+         Disks within {} times their contact distance share a cluster.",
+        frame.len(),
+        found.cluster_distance
+    )
+}
+
+fn snapshots(found: &Findings) -> Result<String> {
+    let views = [
+        (Coloring::Species, "Species"),
+        (Coloring::Cluster, "Clusters"),
+        (Coloring::Psi6, "Sixfold bond order"),
+        (Coloring::Defects, "Defects"),
+    ];
+    let snapshot = |(coloring, caption): (_, &str)| {
+        let style = Style { coloring, pixels: Some(900), ..Style::default() };
+        let picture = Picture::measured(&found.last, &style, || Ok(&found.particles))?;
+        let png = BASE64_STANDARD.encode(picture.pixels().png());
+        Ok(figure(&format!("<img alt=\"{caption}\" src=\"data:image/png;base64,{png}\">"), caption))
+    };
+    views.into_iter().map(snapshot).collect()
+}
+
+fn order_table(found: &Findings) -> String {
+    let row = |name: &str, digits: usize, value: fn(&Structure) -> f64| {
+        let mean = found.series.iter().map(|(.., of)| value(of)).sum::<f64>() / found.series.len() as f64;
+        let last = value(&found.particles.structure);
+        [name.to_owned(), format!("{last:.digits$}"), format!("{mean:.digits$}")]
+    };
+    let rows = [
+        row("Local |ψ₆|", 4, |of| of.psi6_local),
+        row("Global |ψ₆|", 4, |of| of.psi6_global),
+        row("Share of defects", 4, |of| of.defect_fraction),
+        row("Share in the largest cluster", 4, |of| of.largest_cluster),
+        row("Clusters, lone disks included", 0, |of| of.clusters as f64),
+    ];
+    table("Order and clustering", ["", "Last frame", "Mean"], rows.into_iter())
+}
+
+fn cluster_table(found: &Findings) -> String {
+    let mut all = compositions(&found.last, &found.particles);
+    all.sort_by_key(|row| Reverse(row.size * row.count));
+    let rows = all.into_iter().take(COMPOSITIONS_SHOWN);
+    let rows = rows.map(|row| [row.formula, row.size.to_string(), row.count.to_string()]);
+    table("Clusters that hold most disks in the last frame", ["Composition", "Size", "Count"], rows)
+}
