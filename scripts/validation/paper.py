@@ -1,0 +1,80 @@
+"""The paper's figures: snapshots, the locality of corrections, and rounds against N."""
+
+from itertools import product
+
+import numpy as np
+
+from .page import MARKERS, Page, panels
+from .runs import Lab, Run
+
+MIXTURES = ["c0", "c1", "c2", "c3", "c4"]
+SWIMMERS = ["abp-dense", "abp-dilute"]
+SIZES = {"long": [1024, 4096, 16_384], "short": [1024, 4096, 16_384, 65_536]}
+ROUNDS_STEPS = 200
+
+
+def measure(lab: Lab, page: Page) -> None:
+    names = MIXTURES + SWIMMERS
+    finished = lab.each(lambda name: lab.run(name, name, {"output.every": 2500}), names)
+    runs = dict(zip(names, finished, strict=True))
+    snapshots(page, runs)
+    locality(lab, page, runs)
+    rounds(lab, page)
+
+
+def snapshots(page: Page, runs: dict[str, Run]) -> None:
+    page.gallery("mixtures", 3, {name: runs[name].picture("--size", 340) for name in MIXTURES})
+    series = {
+        f"{name}, step {2500 * frame}": runs[name].picture("--size", 312, "--frame", frame)
+        for name, frame in product(SWIMMERS, [1, 2, 3, 4])
+    }
+    page.gallery("swimmers", 4, series)
+    rows = []
+    for name, run in runs.items():
+        end, summary = run.table("log.csv")[-1], run.summary
+        rows.append(
+            [
+                name,
+                f"{end['largest_cluster']:.3f}",
+                int(end["clusters"]),
+                f"{end['psi6_local']:.2f}",
+                f"{summary['overlap_rounds_per_step']:.1f}",
+                f"{summary['largest_correction']:.3f}",
+                summary["halved_steps"],
+                summary["mesh_rebuilds"],
+            ]
+        )
+    header = ["Preset", "Share in the largest cluster", "Clusters", "Local ψ6"]
+    header += ["Overlap rounds per step", "Largest correction", "Halved steps", "Mesh rebuilds"]
+    page.table("presets", header, rows)
+
+
+def locality(lab: Lab, page: Page, runs: dict[str, Run]) -> None:
+    pictures = {}
+    for name, dt in product(["c0", "c3"], [1e-2, 1e-3, 1e-4]):
+        settings = {"system.start": runs[name].state, "dt": dt, "steps": 500, "output.every": 0}
+        run = lab.run(f"locality-{name}-{dt}", name, settings)
+        pictures[f"{name}, Δt = {dt:g}"] = run.picture("--size", 340, "--color", "overlaps")
+    page.gallery("locality", 3, pictures)
+
+
+def rounds(lab: Lab, page: Page) -> None:
+    def summaries(name: str, law: str) -> list[dict]:
+        settings = {"force.law": law, "steps": ROUNDS_STEPS, "output.every": 0}
+        runs = lab.each(
+            lambda n: lab.run(f"rounds-{name}-{law}-{n}", name, settings | {"system.n": n}),
+            SIZES[law],
+        )
+        return [run.summary for run in runs]
+
+    figure, (long, short, flips) = panels(3)
+    for name, marker in zip(MIXTURES, MARKERS, strict=False):
+        found = {law: summaries(name, law) for law in SIZES}
+        for axes, law, kind in [(long, "long", "overlap"), (short, "short", "overlap"), (flips, "long", "flip")]:
+            counts = np.array([summary[f"{kind}_rounds_per_step"] for summary in found[law]])
+            axes.semilogx(SIZES[law], counts, f"{marker}-", label=name, base=2)
+            axes.set(xlabel="N", ylabel=f"{kind} rounds per step", title=f"{law} law")
+    for axes in figure.axes:
+        axes.set_ylim(bottom=0)
+    figure.legend(*long.get_legend_handles_labels(), loc="outside right center")
+    page.figure("rounds", figure)
