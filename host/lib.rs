@@ -11,6 +11,7 @@ mod frame;
 mod mesh;
 mod ranks;
 mod render;
+mod report;
 mod run;
 mod simulation;
 mod start;

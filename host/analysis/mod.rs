@@ -28,7 +28,7 @@ use crate::{Frame, Result};
 
 /// A frame's exact Delaunay mesh, whose vertices are the disks' ids.
 pub(crate) fn triangulate(frame: &Frame) -> Result<Triangulation<'static>> {
-    Triangulation::build(frame.box_size, &fixed_points(frame))
+    crate::engine::make_delaunay(Triangulation::build(frame.box_size, &fixed_points(frame))?)
 }
 
 /// The centres in units of 2⁻³² of each side.

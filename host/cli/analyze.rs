@@ -42,7 +42,8 @@ impl Arguments {
             bins: self.bins.map(|bins| bins as usize),
             k_max: self.k_max,
         };
-        let text_of = |name| self.input.run_file(name).map(|path| read_to_string(&path)).transpose();
+        let text_of =
+            |name| self.input.run_file(name).map(|path| read_to_string(&path)).transpose();
         let path = self.input.path.canonicalize().unwrap_or_else(|_| self.input.path.clone());
         let origin = Origin {
             title: path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
@@ -81,7 +82,9 @@ impl Arguments {
             && report::file_names().iter().any(|name| folder.join(name) == input)
         {
             let input = input.display();
-            return Err(Error::Input(format!("{input} would be overwritten: choose another --out")));
+            return Err(Error::Input(format!(
+                "{input} would be overwritten: choose another --out"
+            )));
         }
         Ok(out)
     }

@@ -67,7 +67,9 @@ impl Input {
         }
         choices.iter().find_map(|name| self.run_file(name)).ok_or_else(|| {
             let (folder, [first, second]) = (self.path.display(), choices);
-            Error::Input(format!("{folder} holds no {first} or {second}: name a run's folder, or a file"))
+            Error::Input(format!(
+                "{folder} holds no {first} or {second}: name a run's folder, or a file"
+            ))
         })
     }
 
@@ -90,22 +92,28 @@ impl Input {
     pub fn stream(&self, mut take: impl FnMut(Frame) -> Result<()>) -> Result<Vec<String>> {
         let file = self.file([names::TRAJECTORY, names::FINAL_STATE])?;
         let mut frames = self.open(&file)?;
-        let (total, skip, every) = (frames.total()?, self.skip.unwrap_or(0), self.every.unwrap_or(1));
+        let (total, skip, every) =
+            (frames.total()?, self.skip.unwrap_or(0), self.every.unwrap_or(1));
         if skip >= total {
             let file = file.display();
-            return Err(Error::Input(format!("--skip {skip} leaves nothing: {file} has {total} frames")));
+            return Err(Error::Input(format!(
+                "--skip {skip} leaves nothing: {file} has {total} frames"
+            )));
         }
         let (stop, mut notes) = (Stop::default(), Vec::new());
         let mut console = Console::new((total - skip).div_ceil(every), "frames", self.quiet, &stop);
         for (done, index) in (1..).zip((skip..total).step_by(every as usize)) {
             frames.skip_frames(if index == skip { skip } else { every - 1 })?;
-            let frame = frames.next().unwrap_or_else(|| Err(Error::Input("the file ends early".into())))?;
+            let frame =
+                frames.next().unwrap_or_else(|| Err(Error::Input("the file ends early".into())))?;
             for note in frames.take_notes() {
                 console.notice(&note);
                 notes.push(note);
             }
             take(frame).map_err(|error| match error {
-                Error::Input(cause) => Error::Input(format!("{}, frame {index}: {cause}", file.display())),
+                Error::Input(cause) => {
+                    Error::Input(format!("{}, frame {index}: {cause}", file.display()))
+                }
                 other => other,
             })?;
             console.progress(done);

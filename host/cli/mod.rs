@@ -1,10 +1,13 @@
 //! The command line. Each subcommand has a file, with its `Arguments` and their `execute`.
 
+mod analyze;
 mod bench;
 mod completions;
 mod console;
+mod input;
 mod options;
 mod presets;
+mod render;
 mod resume;
 mod run;
 mod signals;
@@ -25,6 +28,8 @@ enum Command {
     Run(run::Arguments),
     Presets(presets::Arguments),
     Resume(resume::Arguments),
+    Analyze(analyze::Arguments),
+    Render(render::Arguments),
     Sweep(sweep::Arguments),
     Bench(bench::Arguments),
     Completions(completions::Arguments),
@@ -42,6 +47,8 @@ pub fn command_line() -> ExitCode {
         Command::Resume(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
         Command::Sweep(arguments) => on_every_rank(|ranks| arguments.execute(ranks)),
         Command::Bench(arguments) => status(arguments.execute()),
+        Command::Analyze(arguments) => status(arguments.execute()),
+        Command::Render(arguments) => status(arguments.execute()),
         Command::Presets(arguments) => status(arguments.execute()),
         Command::Completions(arguments) => status(arguments.execute()),
     })

@@ -31,7 +31,9 @@ pub(super) fn all(found: &Findings, origin: &Origin) -> Vec<Figure> {
         let since = found.series[0].1;
         let points = origin.log.as_ref().map(|log| log_column(log, column)).unwrap_or_default();
         let varies = points.len() > 1 && points.iter().any(|&[_, value]| value != 0.0);
-        let shown = points.into_iter().filter(|&[time, _]| varies && (time >= since || found.series.len() == 1));
+        let shown = points
+            .into_iter()
+            .filter(|&[time, _]| varies && (time >= since || found.series.len() == 1));
         Plot::new("time", label).series("", Mark::Line, shown)
     };
     let swim_speed = logged("swim_speed", "swim speed");
@@ -57,7 +59,8 @@ pub(super) fn all(found: &Findings, origin: &Origin) -> Vec<Figure> {
         ("Mean speed along the heading, from the log", swim_speed),
         ("Length of the mean heading, from the log", polar_order),
     ];
-    let figures = NAMES.into_iter().zip(plots).map(|(name, (caption, plot))| Figure { name, caption, plot });
+    let figures =
+        NAMES.into_iter().zip(plots).map(|(name, (caption, plot))| Figure { name, caption, plot });
     figures.filter(|figure| !figure.plot.is_empty()).collect()
 }
 
@@ -77,12 +80,17 @@ fn msd(found: &Findings) -> Plot {
     let plot = Plot::new("lag time", "mean squared displacement").log_x().log_y();
     let plot = plot.series("measured", Mark::Line, found.msd.iter().copied());
     let [_, first, .., last] = found.msd[..] else { return plot };
-    plot.series("slope 1 (diffusion)", Mark::Guide, [first, [last[0], first[1] * last[0] / first[0]]])
+    plot.series(
+        "slope 1 (diffusion)",
+        Mark::Guide,
+        [first, [last[0], first[1] * last[0] / first[0]]],
+    )
 }
 
 fn order(found: &Findings) -> Plot {
     let series = if found.series.len() > 1 { &found.series[..] } else { &[] };
-    let curve = |value: fn(&Structure) -> f64| series.iter().map(move |(_, time, of)| [*time, value(of)]);
+    let curve =
+        |value: fn(&Structure) -> f64| series.iter().map(move |(_, time, of)| [*time, value(of)]);
     Plot::new("time", "order, or share of disks")
         .series("local |ψ₆|", Mark::Line, curve(|of| of.psi6_local))
         .series("global |ψ₆|", Mark::Line, curve(|of| of.psi6_global))

@@ -23,8 +23,15 @@ const MOST_RDF_BINS: usize = 100_000;
 
 /// The name of every file that an analysis can write.
 pub(crate) fn file_names() -> Vec<String> {
-    let plots = figures::NAMES.iter().flat_map(|name| ["png", "svg"].map(|to| format!("{name}.{to}")));
-    tables::TABLES.iter().map(|&(name, _)| name).chain([PAGE]).map(str::to_owned).chain(plots).collect()
+    let plots =
+        figures::NAMES.iter().flat_map(|name| ["png", "svg"].map(|to| format!("{name}.{to}")));
+    tables::TABLES
+        .iter()
+        .map(|&(name, _)| name)
+        .chain([PAGE])
+        .map(str::to_owned)
+        .chain(plots)
+        .collect()
 }
 
 /// Choices that the user may make; `None` leaves them to the first frame.
@@ -74,7 +81,9 @@ impl Analysis {
         let half_box = first.box_size[0].min(first.box_size[1]) / 2.0;
         if let Some(r_max) = options.r_max.filter(|&r_max| r_max > half_box) {
             let half_box = short(half_box);
-            return Err(Error::Input(format!("--r-max {r_max} is more than half the box, {half_box}")));
+            return Err(Error::Input(format!(
+                "--r-max {r_max} is more than half the box, {half_box}"
+            )));
         }
         let range = options.r_max.unwrap_or(half_box.min(8.0 * diameter));
         // By default a bin begins at contact, where g(r) jumps.
@@ -122,7 +131,8 @@ impl Analysis {
             *found.cluster_sizes.entry(size).or_default() += 1;
         }
         for (disk, area) in found.particles.voronoi_area.iter().enumerate() {
-            let bin = ((disk_area(frame, disk) / area / PACKING_BIN) as usize).min(PACKING_BINS - 1);
+            let bin =
+                ((disk_area(frame, disk) / area / PACKING_BIN) as usize).min(PACKING_BINS - 1);
             found.packing.resize(found.packing.len().max(bin + 2), 0);
             found.packing[bin] += 1;
         }
@@ -132,7 +142,9 @@ impl Analysis {
         let mut found = self.findings;
         found.msd = self.msd.finish(&mut found.notes);
         if !found.rdf.has_partials() {
-            found.notes.push(format!("g(r) is not split by species, as there are over {MOST_SPECIES}"));
+            found
+                .notes
+                .push(format!("g(r) is not split by species, as there are over {MOST_SPECIES}"));
         }
         found
     }
@@ -144,7 +156,8 @@ impl Findings {
         tables::write(self, out)?;
         let figures = figures::all(self, origin);
         // A plot that an earlier analysis left would no longer match the tables.
-        for (name, ending) in figures::NAMES.iter().flat_map(|name| [(name, "png"), (name, "svg")]) {
+        for (name, ending) in figures::NAMES.iter().flat_map(|name| [(name, "png"), (name, "svg")])
+        {
             let _ = std::fs::remove_file(out.join(name).with_extension(ending));
         }
         for figure in &figures {

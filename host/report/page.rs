@@ -53,13 +53,15 @@ fn figure(image: &str, caption: &str) -> String {
 
 fn table(caption: &str, header: [&str; 3], rows: impl Iterator<Item = [String; 3]>) -> String {
     let header = element("tr", &header.map(|cell| element("th", cell)).concat());
-    let rows = rows.map(|row| element("tr", &row.map(|cell| element("td", &escape(&cell))).concat()));
+    let rows =
+        rows.map(|row| element("tr", &row.map(|cell| element("td", &escape(&cell))).concat()));
     element("table", &(element("caption", caption) + &header + &rows.collect::<String>()))
 }
 
 fn overview(found: &Findings) -> String {
     let (frame, [width, height]) = (&found.last, found.last.box_size);
-    let packing = (0..frame.len()).map(|disk| disk_area(frame, disk)).sum::<f64>() / (width * height);
+    let packing =
+        (0..frame.len()).map(|disk| disk_area(frame, disk)).sum::<f64>() / (width * height);
     let [width, height, from, to] = [width, height, found.series[0].1, frame.time].map(short);
     let frames = match found.series.len() {
         1 => format!("One frame, at t = {to}"),
@@ -91,7 +93,8 @@ fn snapshots(found: &Findings) -> Result<String> {
 
 fn order_table(found: &Findings) -> String {
     let row = |name: &str, digits: usize, value: fn(&Structure) -> f64| {
-        let mean = found.series.iter().map(|(.., of)| value(of)).sum::<f64>() / found.series.len() as f64;
+        let mean =
+            found.series.iter().map(|(.., of)| value(of)).sum::<f64>() / found.series.len() as f64;
         let last = value(&found.particles.structure);
         [name.to_owned(), format!("{last:.digits$}"), format!("{mean:.digits$}")]
     };

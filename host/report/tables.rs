@@ -43,7 +43,11 @@ fn quoted(text: &str) -> String {
     }
 }
 
-fn pairs(to: &mut impl Write, header: &str, rows: impl IntoIterator<Item = [f64; 2]>) -> io::Result<()> {
+fn pairs(
+    to: &mut impl Write,
+    header: &str,
+    rows: impl IntoIterator<Item = [f64; 2]>,
+) -> io::Result<()> {
     writeln!(to, "{header}")?;
     rows.into_iter().try_for_each(|row| writeln!(to, "{}", row.map(number).join(",")))
 }

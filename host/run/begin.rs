@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::checkpoint::{self, Checkpoint};
 use super::history::{Bookmark, History};
 use super::{Folder, Run, names};
-use crate::{Error, Resources, Result, Settings, Simulation};
+use crate::{Error, Resources, Result, Settings, Simulation, report};
 
 /// A run whose input has been accepted.
 pub(crate) struct Ready {
@@ -104,6 +104,9 @@ impl Ready {
 pub(crate) fn clear(folder: &Folder) -> Result<()> {
     folder.remove(&[names::SUMMARY])?;
     folder.remove(&names::HISTORY)?;
+    if folder.file(report::PAGE).exists() {
+        report::file_names().iter().try_for_each(|name| folder.remove(&[name]))?;
+    }
     folder.remove(&names::ENDING)
 }
 

@@ -2,10 +2,10 @@
 
 import hashlib
 import json
+import os
 import shutil
 import subprocess
 import sys
-import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -16,6 +16,15 @@ import numpy as np
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+def execute(*command: object) -> float:
+    """Runs a command that must succeed, and returns the processor seconds that it took."""
+    with subprocess.Popen([str(word) for word in command]) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), process.args)
+    return usage.ru_utime + usage.ru_stime
 
 
 @dataclass
@@ -36,12 +45,9 @@ class Run:
     def table(self, name: str) -> np.ndarray:
         return np.genfromtxt(self.folder / name, delimiter=",", names=True)
 
-    def call(self, command: str, *options: object) -> None:
-        subprocess.run([self.binary, command, self.folder, "-q", *map(str, options)], check=True)
-
     def picture(self, *options: object) -> Path:
         path = self.folder / f"picture{''.join(map(str, options))}.png"
-        self.call("render", "-o", path, *options)
+        execute(self.binary, "render", self.folder, "-o", path, *options)
         return path
 
 
@@ -77,12 +83,11 @@ class Lab:
         done = json.loads(stamp.read_text()) if stamp.exists() else {}
         if done.get("recipe") != recipe or not (self.any_build or done["build"] == self.build):
             shutil.rmtree(run.folder, ignore_errors=True)
-            began = time.monotonic()
             options = ["--preset", preset, "--threads=1", "--backend=cpu", "-q", *changes]
-            subprocess.run([self.binary, "run", *options, "--out", run.folder], check=True)
+            seconds = execute(self.binary, "run", *options, "--out", run.folder)
             if analyze is not None:
-                run.call("analyze", *analyze)
-            done = {"recipe": recipe, "build": self.build, "seconds": time.monotonic() - began}
+                seconds += execute(self.binary, "analyze", run.folder, "-q", *analyze)
+            done = {"recipe": recipe, "build": self.build, "seconds": seconds}
             stamp.write_text(json.dumps(done))
             print(f"{name}: {done['seconds']:.1f} s", file=sys.stderr)
         self.seconds += done["seconds"]

@@ -1,8 +1,10 @@
 //! The `diskflip` command from outside. One test binary, since each costs a link.
 
+mod analyze;
 mod bad_input;
 mod bench;
 mod help;
+mod render;
 mod resume;
 mod run;
 mod sweep;
