@@ -70,7 +70,7 @@ fn kinds(record: &mut Record) -> Vec<Kind> {
         }
     }
 
-    let most = if sizes.len() * MOST_SIZES <= u16::MAX as usize { MOST_SIZES } else { 1 };
+    let most = if u16::try_from(sizes.len() * MOST_SIZES).is_ok() { MOST_SIZES } else { 1 };
     let (mut kinds, mut firsts) = (Vec::new(), Vec::new());
     for (name, sizes) in record.names.iter().zip(&mut sizes) {
         if sizes.distinct.len() > most {
@@ -87,7 +87,7 @@ fn kinds(record: &mut Record) -> Vec<Kind> {
                 kinds.extend(sizes.distinct.iter().map(|&diameter| Kind {
                     name: format!("{name}-{:?}", diameter as f32),
                     diameter,
-                }))
+                }));
             }
         }
     }

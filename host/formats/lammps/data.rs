@@ -62,7 +62,7 @@ impl Data {
                 ("atoms", _) => record = Some(data.atoms(&mut lines, given)?),
                 // Unused, but the last section is where a file shows that it was cut short.
                 ("velocities", _) if let Some(count) = data.count => {
-                    count.skip(&mut lines, is_section)?
+                    count.skip(&mut lines, is_section)?;
                 }
                 _ if is_section(&text) => section = (!is_title).then_some(text),
                 (_, None) => data.header_line(&text, &lines)?,

@@ -53,7 +53,7 @@ impl Dump {
                     step = Some(value.ok_or_else(refusal)?);
                 }
                 ["number", "of", "atoms"] => {
-                    count = Some(Count::parse(&self.word()?, &self.lines)?)
+                    count = Some(Count::parse(&self.word()?, &self.lines)?);
                 }
                 ["box", "bounds", ref flags @ ..] => {
                     bounds = Some(self.bounds(flags)?);

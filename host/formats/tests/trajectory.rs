@@ -76,7 +76,7 @@ fn a_file_without_the_frames_is_refused_and_left_alone() {
 
 #[test]
 fn centres_on_the_edge_stay_strictly_inside_after_rounding() {
-    let box_size = [191.963_1, 1000.000_01];
+    let box_size = [191.963_1, 1_000.000_01];
     let mut frame = Frame { box_size, ..three_disks() };
     frame.positions[..2].copy_from_slice(&[[0.0; 2], box_size.map(f64::next_down)]);
     let read = &read_all(trajectory(&[frame.clone()]), &Hints::default()).unwrap()[0];

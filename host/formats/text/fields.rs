@@ -18,12 +18,37 @@ impl Separator {
 
     /// Finds the fields, without their padding and quotes, up to a ` #` that starts a comment.
     pub fn cut(self, line: &str, fields: &mut Vec<Range<usize>>) {
+        fields.clear();
+        let is_plain = |plain, byte: u8| plain & byte.is_ascii() & (byte != b'"') & (byte != b'#');
+        if line.bytes().fold(true, is_plain) {
+            self.cut_plain(line.as_bytes(), fields);
+        } else {
+            self.cut_any(line, fields);
+        }
+    }
+
+    /// A quick way for the usual line: ASCII, with no quote and no comment.
+    fn cut_plain(self, line: &[u8], fields: &mut Vec<Range<usize>>) {
+        let separates = |&byte: &u8| match self {
+            Self::Blanks => byte.is_ascii_whitespace(),
+            Self::Mark(mark) => byte as char == mark,
+        };
+        let mut start = 0;
+        for piece in line.split(separates) {
+            let first = start + piece.len() - piece.trim_ascii_start().len();
+            if !piece.is_empty() || self != Self::Blanks {
+                fields.push(first..first + piece.trim_ascii().len());
+            }
+            start += piece.len() + 1;
+        }
+    }
+
+    fn cut_any(self, line: &str, fields: &mut Vec<Range<usize>>) {
         let separates = |c: char| match self {
             Self::Blanks => c.is_whitespace(),
             Self::Mark(mark) => c == mark,
         };
         let pads = |c: char| c.is_whitespace() && self != Self::Mark(c);
-        fields.clear();
         let mut rest = line;
         loop {
             let padded = rest.len();
@@ -82,4 +107,24 @@ fn quoted_length(text: &str) -> Option<usize> {
         rest = inside.split_once('"')?.1;
     }
     (rest.len() < text.len()).then_some(text.len() - rest.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_cuts_like_the_general_one() {
+        for code in 0..5_u32.pow(6) {
+            let line: String = (0..6)
+                .map(|k| ['1', ' ', '\t', ',', ';'][(code / 5_u32.pow(k) % 5) as usize])
+                .collect();
+            for separator in Separator::ALL {
+                let (mut quick, mut general) = (Vec::new(), Vec::new());
+                separator.cut_plain(line.as_bytes(), &mut quick);
+                separator.cut_any(&line, &mut general);
+                assert_eq!(quick, general, "{line:?} {separator:?}");
+            }
+        }
+    }
 }

@@ -115,7 +115,7 @@ fn properties(value: &str) -> Result<Vec<String>, String> {
         match width.filter(|_| is_known).ok_or_else(malformed)? as usize {
             1 => names.push((*name).to_owned()),
             width @ (2 | 3) => {
-                names.extend(['x', 'y', 'z'][..width].iter().map(|a| format!("{name}.{a}")))
+                names.extend(['x', 'y', 'z'][..width].iter().map(|a| format!("{name}.{a}")));
             }
             width => names.resize(names.len() + width, String::new()),
         }
