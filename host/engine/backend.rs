@@ -10,7 +10,7 @@ use super::delaunay::Delaunay;
 use super::device::Device;
 use super::store::Header;
 use super::{Backend, Engine, Resources, Stepper};
-use crate::config::{Overlaps, Precision, Sum};
+use crate::config::{Overlaps, Precision};
 use crate::mesh::Triangulation;
 use crate::start::Start;
 use crate::{Error, Result, Settings};
@@ -45,9 +45,6 @@ fn on_a_device(
     disks: usize,
     origin: Origin<'_>,
 ) -> Result<Box<dyn Stepper>> {
-    if settings.force.sum == Sum::Ewald {
-        return Err(Error::Input("force.sum: \"ewald\" is not built yet".into()));
-    }
     if resources.backend == Backend::Cuda {
         return Err(Error::Input(if settings.solver.overlaps == Overlaps::Sequential {
             "solver.overlaps: \"sequential\" runs only on the CPU".into()

@@ -1,6 +1,7 @@
 //! What the step loop needs of a back end: memory, and a way to run kernels. No physics.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use bytemuck::Pod;
 use diskflip_kernels::force::AllPairs;
@@ -44,6 +45,11 @@ pub(crate) trait Device: Send + 'static {
     ) -> Result<()>;
     /// What kernels have reported since the last call.
     fn take_tally(&self) -> Result<Tally>;
+
+    /// Covers `0..items` with spans on the host's threads. Each item takes about `cost` nanoseconds.
+    fn run_on_host(&self, items: usize, _cost: usize, work: &(dyn Fn(Range<usize>) + Sync)) {
+        work(0..items);
+    }
 
     /// A buffer's contents on the host. Nothing may be launched while they are borrowed.
     fn fetch<'a, T: Pod>(&self, buffer: &'a Buffer<T>) -> Result<Cow<'a, [T]>> {

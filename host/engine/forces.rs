@@ -8,6 +8,7 @@ use diskflip_kernels::{Peak, Point, Real};
 
 use super::Engine;
 use super::device::{Buffer, Device};
+use super::ewald::Ewald;
 use super::model::Model;
 use crate::Result;
 use crate::config::Law;
@@ -25,6 +26,7 @@ pub(super) struct Forces<R> {
     /// Where the neighbours were listed. Empty if nothing has a cutoff.
     pub anchors: Buffer<Point>,
     alphas: Buffer<R>,
+    pub ewald: Option<Ewald<R>>,
     counts: Buffer<u32>,
     entries: Buffer<u32>,
     width: usize,
@@ -38,13 +40,14 @@ pub(super) struct Forces<R> {
 impl<R: Real> Forces<R> {
     pub fn new(device: &impl Device, model: &Model<R>) -> Result<Self> {
         let per_disk = |needed: bool| if needed { model.disks } else { 0 };
-        let (charged, listed) =
-            (per_disk(model.law != Law::None), per_disk(model.law == Law::Short || model.aligns));
+        let charged = per_disk(model.law != Law::None);
+        let listed = per_disk(model.law == Law::Short || model.sums_images() || model.aligns);
         Ok(Self {
             fields: Buffer::new(device, charged)?,
             torques: Buffer::new(device, per_disk(model.aligns))?,
             anchors: Buffer::zeroed(device, listed)?,
             alphas: Buffer::new(device, charged)?,
+            ewald: None,
             counts: Buffer::new(device, listed)?,
             entries: Buffer::empty(),
             width: 1,
@@ -68,11 +71,21 @@ impl<R: Real> Forces<R> {
 }
 
 impl<D: Device, R: Real> Engine<D, R> {
+    /// Must be called once the disks have their types.
+    pub(super) fn plan_ewald(&mut self) -> Result<()> {
+        if self.model.sums_images() {
+            let types = self.device.fetch(&self.disks.types)?;
+            self.forces.ewald = Some(Ewald::new(&self.device, &self.model, &types, SKIN)?);
+        }
+        Ok(())
+    }
+
     /// Fills in the fields and torques. Unless `alone`, every rank of a team must call it.
     pub(super) fn compute_forces(&mut self, alone: bool) -> Result<()> {
         let (n, cutoff) = (self.disks.len(), self.model.settings.force.cutoff / self.model.unit);
         if self.forces.anchors.len() > 0 {
-            self.list_neighbors(cutoff)?;
+            let near = self.forces.ewald.as_ref().map_or(cutoff, |ewald| ewald.near_cutoff);
+            self.list_neighbors(if self.model.aligns { near.max(cutoff) } else { near })?;
             self.lap(super::Stage::Lists)?;
         }
         let (space, positions) = (self.model.space, self.disks.positions.view());
@@ -84,6 +97,12 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (neighbors, cutoff) = (self.forces.neighbors(), R::of(cutoff));
         match self.model.law {
             Law::None => {}
+            Law::Long if let Some(ewald) = &mut self.forces.ewald => {
+                let (cutoff, law) = (R::of(ewald.near_cutoff), ewald.near_law);
+                let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law };
+                self.device.launch(&sum, n)?;
+                ewald.add_smooth_part(&self.device, positions, alphas, fields)?;
+            }
             Law::Long => {
                 self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?
             }
@@ -117,6 +136,9 @@ impl<D: Device, R: Real> Engine<D, R> {
         }
         if forces.listed {
             return Ok(());
+        }
+        if let Some(ewald) = &forces.ewald {
+            ewald.bin(device, points, forces.fields.view().cast())?;
         }
         let reach = cutoff + 2.0 * SKIN;
         let cells = self.cells.fill(device, self.disks.species(), points, [reach].into_iter())?;

@@ -10,6 +10,7 @@ mod cpu;
 mod delaunay;
 mod device;
 mod disks;
+mod ewald;
 mod forces;
 mod model;
 mod observe;

@@ -7,7 +7,7 @@ use diskflip_kernels::integrate::Terms;
 use diskflip_kernels::random::Tails;
 use diskflip_kernels::{Real, Space, Traits};
 
-use crate::config::{Law, Noise, Species};
+use crate::config::{Law, Noise, Species, Sum};
 use crate::{Error, Result, Settings};
 
 /// The mesh and the lists work on a 32-bit grid, which must resolve a disk this finely.
@@ -162,6 +162,11 @@ impl<R: Real> Model<R> {
             Noise::Clamp => Tails::Clamp,
             Noise::Reroll => Tails::Reroll,
         }
+    }
+
+    /// Whether the long law is summed over all periodic images.
+    pub fn sums_images(&self) -> bool {
+        self.law == Law::Long && self.settings.force.sum == Sum::Ewald
     }
 
     pub fn area_per_disk(&self) -> f64 {

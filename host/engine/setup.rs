@@ -57,6 +57,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         engine.notices = notes;
         engine.disks.load(&engine.device, &frame)?;
         drop(frame);
+        engine.plan_ewald()?;
         engine.mesh.load_spare(&engine.device, &triangulation)?;
         drop(triangulation);
         engine.mesh.adopt_spare();
@@ -77,6 +78,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         let model = Model::<R>::new(settings, header.box_size, header.disks as usize)?;
         let mut engine = Self::allocate(device, model, header.tiles(), resources)?;
         engine.read_state(header, from)?;
+        engine.plan_ewald()?;
         Ok(engine)
     }
 
@@ -99,5 +101,6 @@ impl<D: Device, R: Real> Engine<D, R> {
                 .push(format!("contacts come from Verlet lists, not the mesh, because {reason}"));
         }
         self.notices.extend(self.model.resolution_warning());
+        self.notices.extend(self.slow_sum_notice());
     }
 }

@@ -47,6 +47,9 @@ macro_rules! for_each_real_kernel {
         $apply!(charge, $crate::force::Charge<R>);
         $apply!(align, $crate::force::Align<R>);
         $apply!(short_sum, $crate::force::NearSum<R, $crate::force::laws::Short>);
+        $apply!(screened_sum, $crate::force::NearSum<R, $crate::force::ewald::Screened<R>>);
+        $apply!(spread, $crate::force::ewald::Spread<R>);
+        $apply!(interpolate, $crate::force::ewald::Interpolate<R>);
     };
 }
 

@@ -6,6 +6,7 @@ mod pool;
 mod simd;
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use bytemuck::Pod;
 use diskflip_kernels::force::AllPairs;
@@ -115,6 +116,10 @@ impl Device for Cpu {
 
     fn take_tally(&self) -> Result<Tally> {
         Ok(self.pool.take_tally())
+    }
+
+    fn run_on_host(&self, items: usize, cost: usize, work: &(dyn Fn(Range<usize>) + Sync)) {
+        self.pool.run(items, 1, self.threads_for(items * cost), &|span, _| work(span));
     }
 
     fn fetch<'a, T: Pod>(&self, buffer: &'a Buffer<T>) -> Result<Cow<'a, [T]>> {

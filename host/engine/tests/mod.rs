@@ -9,7 +9,7 @@ use crate::{Frame, Kind, Resources, Settings};
 use super::Stepper;
 
 /// A preset with `n` disks and changes of the form `key=value`, separated by spaces.
-fn settings(preset: &str, n: usize, changes: &str) -> Settings {
+pub(super) fn settings(preset: &str, n: usize, changes: &str) -> Settings {
     let mut settings = Settings::preset(preset).unwrap();
     settings.system.n = Some(n);
     for (key, value) in changes.split_whitespace().filter_map(|change| change.split_once('=')) {
@@ -19,11 +19,11 @@ fn settings(preset: &str, n: usize, changes: &str) -> Settings {
     settings
 }
 
-fn one_thread() -> Resources {
+pub(super) fn one_thread() -> Resources {
     Resources { threads: 1, backend: crate::Backend::Cpu, ..Resources::default() }
 }
 
-fn start(settings: &Settings, resources: &Resources) -> Box<dyn Stepper> {
+pub(super) fn start(settings: &Settings, resources: &Resources) -> Box<dyn Stepper> {
     super::start(settings, resources, crate::start::prepare(settings).unwrap()).unwrap()
 }
 

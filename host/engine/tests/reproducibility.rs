@@ -12,6 +12,7 @@ fn runs(n: usize) -> Vec<Settings> {
         settings("abp-dense", n, &format!("dt=0.05 {models}")),
         settings("c2", n, "force.law=short solver.overlaps=summed species.B.diameter=1.2"),
         settings("c3", n, "force.law=short species.B.pinned=true solver.precision=double"),
+        settings("c2", n, "force.sum=ewald dt=0.02"),
     ]
 }
 

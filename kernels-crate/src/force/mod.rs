@@ -5,6 +5,7 @@
 
 mod alignment;
 mod all_pairs;
+pub mod ewald;
 pub mod laws;
 mod near_sum;
 mod neighbors;
