@@ -45,15 +45,41 @@ fn on_a_device(
     disks: usize,
     origin: Origin<'_>,
 ) -> Result<Box<dyn Stepper>> {
-    if resources.backend == Backend::Cuda {
-        return Err(Error::Input(if settings.solver.overlaps == Overlaps::Sequential {
-            "solver.overlaps: \"sequential\" runs only on the CPU".into()
-        } else {
-            "--backend cuda: this build has no CUDA; install it with `--features cuda`".into()
-        }));
-    }
     let simd = resources.simd.map_or_else(Simd::detect, Ok)?;
-    in_a_precision(Cpu::new(resources.threads, simd, disks), settings, resources, origin)
+    let why_not_gpu = match resources.backend {
+        Backend::Cpu => None,
+        _ if settings.solver.overlaps == Overlaps::Sequential => {
+            Some("solver.overlaps = \"sequential\" runs only on the CPU".into())
+        }
+        #[cfg(feature = "cuda")]
+        _ => match super::cuda::Cuda::open(resources.device) {
+            Ok(mut gpu) => {
+                if settings.force.sum == crate::config::Sum::Ewald {
+                    gpu.host = Some(Cpu::new(resources.threads, simd, disks));
+                }
+                let notice = format!("running on the GPU ({})", gpu.name());
+                let mut engine = in_a_precision(gpu, settings, resources, origin)?;
+                engine.notices().insert(0, notice);
+                return Ok(engine);
+            }
+            Err(reason) => Some(reason),
+        },
+        #[cfg(not(feature = "cuda"))]
+        Backend::Auto => None,
+        #[cfg(not(feature = "cuda"))]
+        Backend::Cuda => {
+            Some(String::from("this build has no CUDA; install it with `--features cuda`"))
+        }
+    };
+    if let (Backend::Cuda, Some(reason)) = (resources.backend, &why_not_gpu) {
+        return Err(Error::Input(format!("--backend cuda: {reason}")));
+    }
+    let cpu = Cpu::new(resources.threads, simd, disks);
+    let mut engine = in_a_precision(cpu, settings, resources, origin)?;
+    if let Some(reason) = why_not_gpu {
+        engine.notices().insert(0, format!("running on the CPU, because {reason}"));
+    }
+    Ok(engine)
 }
 
 fn in_a_precision<D: Device>(

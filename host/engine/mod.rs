@@ -7,6 +7,8 @@ mod cells;
 mod contacts;
 mod correct;
 mod cpu;
+#[cfg(feature = "cuda")]
+mod cuda;
 mod delaunay;
 mod device;
 mod disks;

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::intrinsics::pick;
 use crate::{Kernel, Point, Real, Species, Tally, View};
 
 /// Disks of very different sizes go in different grids, so that small ones keep small cells.
@@ -50,7 +51,7 @@ impl Cells {
     /// Visits, once each, the places in the nine cells of a level around `point`.
     #[inline(always)]
     pub fn around(&self, level: usize, point: Point, mut visit: impl FnMut(Range<usize>)) {
-        let grid = self.grids[level % LEVELS];
+        let grid = pick(&self.grids, level);
         let [columns, rows] = grid.cells;
         let (x, y) = (grid.coordinate(point, 0), grid.coordinate(point, 1));
         let left = if x == 0 { columns - 1 } else { x - 1 };
@@ -87,7 +88,7 @@ impl<R: Real> Kernel for CellKeys<R> {
     #[inline(always)]
     fn run(&self, disk: usize, _: &mut Tally) {
         let level = if self.cells.levels > 1 { self.species.of(disk).level } else { 0 };
-        let (grid, point) = (self.cells.grids[level as usize % LEVELS], self.points.get(disk));
+        let (grid, point) = (pick(&self.cells.grids, level as usize), self.points.get(disk));
         self.keys.set(disk, grid.bin(grid.coordinate(point, 0), grid.coordinate(point, 1)) as u32);
     }
 }

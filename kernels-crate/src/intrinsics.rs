@@ -23,6 +23,12 @@ mod target {
         }
     }
 
+    /// An item of a short array inside a kernel. `index` must be in range.
+    #[inline(always)]
+    pub fn pick<T: Copy, const N: usize>(items: &[T; N], index: usize) -> T {
+        items[index % N]
+    }
+
     /// The threads that share one index of a crewed kernel: one on a CPU, a warp on a GPU.
     pub mod crew {
         pub const SIZE: usize = 1;
@@ -41,6 +47,6 @@ mod target {
 }
 
 #[cfg(target_arch = "nvptx64")]
-mod target {}
+use crate::device::target;
 
 pub use target::*;

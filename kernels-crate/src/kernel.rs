@@ -2,6 +2,9 @@
 
 use core::ops::Range;
 
+/// Threads in each block of a GPU launch.
+pub const GPU_BLOCK: usize = 128;
+
 /// Work that can be done for many indices at once, in any order, with one result.
 pub trait Kernel: Copy + Send + Sync {
     /// Rough nanoseconds per index on a CPU, which decides whether threads are worth waking.

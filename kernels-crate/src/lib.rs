@@ -3,6 +3,7 @@
 //! A [`Kernel`] is a `#[repr(C)]` struct of parameters and [`View`]s of buffers, with the work for
 //! one index. Lengths are in units of the smallest diameter, and times in units of the time step.
 #![no_std]
+#![cfg_attr(target_arch = "nvptx64", feature(abi_ptx, asm_experimental_arch, stdarch_nvptx))]
 #![allow(missing_docs, reason = "internal; fields are documented where a name is not enough")]
 #![allow(clippy::needless_range_loop, reason = "loops over lanes index several arrays at once")]
 
@@ -13,6 +14,8 @@ pub mod arrange;
 pub mod bins;
 pub mod cells;
 pub mod contact;
+#[cfg(target_arch = "nvptx64")]
+mod device;
 pub mod elementary;
 mod entries;
 pub mod force;
@@ -28,7 +31,7 @@ mod species;
 pub mod tiles;
 mod view;
 
-pub use kernel::{Entry, Kernel, Peak, Sum, Tally};
+pub use kernel::{Entry, GPU_BLOCK, Kernel, Peak, Sum, Tally};
 pub use real::Real;
 pub use space::{Point, Position, Space, coarse, length_squared};
 pub use species::{Species, Traits};

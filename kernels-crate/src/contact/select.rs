@@ -1,6 +1,7 @@
 //! Choosing the pairs that could touch before any disk has used up the skin.
 
 use crate::cells::Cells;
+use crate::intrinsics::pick;
 use crate::kernel::in_lanes;
 use crate::mesh::Mesh;
 use crate::{Kernel, Peak, Point, Real, Space, Species, Tally, View, length_squared};
@@ -87,8 +88,7 @@ impl<R: Real> Kernel for SelectInCells<R> {
         let (own, point, first) = (species.of(disk), self.points.get(disk), disk * self.width);
         let mut count = 0;
         for level in own.level..self.cells.levels {
-            let reach =
-                own.radius.narrow() + self.radii[level as usize % self.radii.len()] + margin;
+            let reach = own.radius.narrow() + pick(&self.radii, level as usize) + margin;
             self.cells.around(level as usize, point, |places| {
                 for place in places {
                     let squared = space.distance_squared(point, self.cells.points.get(place));

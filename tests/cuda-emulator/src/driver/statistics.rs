@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 #[derive(Default)]
 pub(super) struct Statistics {
     pub launches: u64,
-    /// Calls that block until the device is idle: synchronisations, and copies to or from the host.
+    /// Calls that block until a stream is idle.
     pub host_waits: u64,
     pub bytes_to_device: usize,
     pub bytes_to_host: usize,

@@ -38,22 +38,30 @@ pub extern "C" fn cuMemFree_v2(address: u64) -> Status {
     with_context(|device, _| Ok(device.free(address)?))
 }
 
-/// Copies from the host to the device.
+/// Queues a copy from the host to the device.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyHtoD_v2(to: u64, from: *const u8, size: usize) -> Status {
+pub unsafe extern "C" fn cuMemcpyHtoDAsync_v2(
+    to: u64,
+    from: *const u8,
+    size: usize,
+    _stream: usize,
+) -> Status {
     with_context(|device, statistics| {
-        statistics.host_waits += 1;
         statistics.bytes_to_device += size;
         // SAFETY: the caller gives `size` bytes.
         Ok(device.upload(to, unsafe { slice::from_raw_parts(from, size) })?)
     })
 }
 
-/// Copies from the device to the host.
+/// Queues a copy from the device to the host.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) -> Status {
+pub unsafe extern "C" fn cuMemcpyDtoHAsync_v2(
+    to: *mut u8,
+    from: u64,
+    size: usize,
+    _stream: usize,
+) -> Status {
     with_context(|device, statistics| {
-        statistics.host_waits += 1;
         statistics.bytes_to_host += size;
         let bytes = device.download(from, size)?;
         // SAFETY: the caller gives room for `size` bytes.
@@ -62,15 +70,15 @@ pub unsafe extern "C" fn cuMemcpyDtoH_v2(to: *mut u8, from: u64, size: usize) ->
     })
 }
 
-/// Copies within the device.
+/// Queues a copy within the device.
 #[unsafe(no_mangle)]
-pub extern "C" fn cuMemcpyDtoD_v2(to: u64, from: u64, size: usize) -> Status {
+pub extern "C" fn cuMemcpyDtoDAsync_v2(to: u64, from: u64, size: usize, _stream: usize) -> Status {
     with_context(|device, _| Ok(device.memory.copy(to, from, size)?))
 }
 
-/// Fills device memory with a byte.
+/// Queues the filling of device memory with a byte.
 #[unsafe(no_mangle)]
-pub extern "C" fn cuMemsetD8_v2(to: u64, value: u8, size: usize) -> Status {
+pub extern "C" fn cuMemsetD8Async(to: u64, value: u8, size: usize, _stream: usize) -> Status {
     with_context(|device, _| Ok(device.memory.write(to, size).map(|bytes| bytes.fill(value))?))
 }
 

@@ -51,6 +51,13 @@ impl Warp {
     /// Brings lanes to their collective instruction, and completes it if they are the last.
     pub fn meet(&mut self, kernel: &Kernel, path: Path) -> Result<()> {
         let inputs = kernel.code[path.position as usize].inputs;
+        // Usually the whole warp arrives at once.
+        if path.lanes == Lanes::MAX
+            && self.rows[inputs[0] as usize].iter().all(|mask| *mask as Lanes == Lanes::MAX)
+        {
+            self.meeting.offered = self.rows[inputs[1] as usize];
+            return self.complete(kernel, path, Lanes::MAX);
+        }
         for lane in each(path.lanes) {
             let members = self.rows[inputs[0] as usize][lane] as Lanes;
             if members & (1 << lane) == 0 {
@@ -97,8 +104,8 @@ impl Warp {
                 Collective::Match32 => matching(lane, u32::MAX.into()),
                 Collective::Match64 => matching(lane, u64::MAX),
                 shuffle => {
-                    let [b, c] = [2, 3].map(|k| self.rows[instruction.inputs[k] as usize][lane]);
-                    let source = shuffle_source(shuffle, lane as i32, b as i32, c as i32);
+                    let input = |k: usize| self.rows[instruction.inputs[k] as usize][lane] as i32;
+                    let source = shuffle_source(shuffle, lane as i32, input(2), input(3));
                     self.rows[instruction.outputs[1] as usize][lane] = source.is_some().into();
                     let source = source.unwrap_or(lane);
                     if members & (1 << source) == 0 {

@@ -33,12 +33,12 @@ fn a_session_works_until_a_fault_spoils_its_context() {
     ok(launch(2));
     let mut words = [9_u32; 2];
     // SAFETY: `words` has 8 bytes.
-    ok(unsafe { driver::cuMemcpyDtoH_v2(words.as_mut_ptr().cast(), data, 8) });
+    ok(unsafe { driver::cuMemcpyDtoHAsync_v2(words.as_mut_ptr().cast(), data, 8, 0) });
     assert_eq!(words, [0, 1]);
 
     ok(launch(3));
     assert_eq!(driver::cuStreamSynchronize(0), Status::IllegalAddress);
-    assert_eq!(driver::cuMemsetD8_v2(data, 0, 8), Status::IllegalAddress);
+    assert_eq!(driver::cuMemsetD8Async(data, 0, 8, 0), Status::IllegalAddress);
     ok(driver::cuDevicePrimaryCtxRelease_v2(0));
     assert_eq!(driver::cuStreamSynchronize(0), Status::InvalidContext);
 }

@@ -1,0 +1,36 @@
+//! The GPU's side of [`crate::intrinsics`].
+
+pub use super::intrinsics::{sqrt as sqrt_f64, sqrtf as sqrt_f32};
+
+#[inline(always)]
+pub fn keep_scalar() {}
+
+/// Indexing at run time would make every thread copy the whole kernel to its stack.
+#[inline(always)]
+pub fn pick<T: Copy, const N: usize>(items: &[T; N], index: usize) -> T {
+    let mut picked = items[0];
+    for k in 1..N {
+        if index == k {
+            picked = items[k];
+        }
+    }
+    picked
+}
+
+pub mod crew {
+    use crate::device::intrinsics::warp;
+
+    pub const SIZE: usize = warp::WARP_SIZE as usize;
+    pub const GRASP: usize = 1;
+
+    #[inline(always)]
+    pub fn rank() -> usize {
+        warp::lane_id() as usize
+    }
+
+    #[inline(always)]
+    pub fn sync() {
+        // SAFETY: a whole warp runs each index of a crewed kernel, and all its lanes wait together.
+        unsafe { warp::sync_warp(u32::MAX) }
+    }
+}

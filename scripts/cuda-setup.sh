@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# Sourced by check-cuda and with-emulator. Installs what the CUDA build needs, builds the emulator,
+# and defines `cuda_cargo`. Afterwards $emulator is the folder to put on LD_LIBRARY_PATH.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+target=$(realpath -m "${CARGO_TARGET_DIR:-$root/target}")
+work=$target/cuda
+emulator=$work/emulator
+
+# Shares compiled dependencies with the plain build, but leaves its binary alone: the CUDA one
+# does not start without a driver.
+cuda_cargo() {
+    (cd "$root" && CARGO_TARGET_DIR=$work CARGO_BUILD_BUILD_DIR=$target CUDA_LIBRARY_PATH=$work cargo "$@")
+}
+
+has_rust_source() {
+    local rustc
+    while read -r rustc; do
+        [ -d "$(cd "$root" && "$rustc" --print=sysroot)/lib/rustlib/src/rust/library/core" ] && return
+    done < <(type -ap rustc)
+    return 1
+}
+
+install_rust_source() {
+    echo "Installing the source of Rust's core library" >&2
+    (cd "$root" && timeout 60 rustup component add rust-src) && return
+    echo "rustup could not; trying Debian's rustc-web, which leaves rustup's compiler in use" >&2
+    local sudo=()
+    [ "$(id -u)" = 0 ] || sudo=(sudo)
+    "${sudo[@]}" apt-get update -qq
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq --no-install-recommends rustc-web rust-web-src
+}
+
+if [ -z "${DISKFLIP_PTX:-}${DISKFLIP_DEVICE_RUSTC:-}" ] && ! has_rust_source; then
+    install_rust_source >&2
+fi
+
+# The emulator bears the name of NVIDIA's library, so one binary runs on either.
+cuda_cargo rustc --quiet --package cuda-emulator --lib --crate-type cdylib -- \
+    -Copt-level=3 -Cdebug-assertions=off -Coverflow-checks=off -Clink-arg=-Wl,-soname,libcuda.so.1
+mkdir -p "$work/lib64" "$emulator"
+for link in "$work/lib64/libcuda.so" "$emulator/libcuda.so.1"; do
+    [ -e "$link" ] || ln -sfn ../debug/libcuda_emulator.so "$link"
+done

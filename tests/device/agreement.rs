@@ -1,0 +1,184 @@
+//! A run on the device equals the same run on the CPU, to the byte.
+
+use crate::Workplace;
+
+const SCHEDULES: [u64; 3] = [1, 2, 3];
+
+/// The steps are long enough that some turn a triangle over, and some have to be halved.
+const PASSIVE: &str = "steps = 100
+    dt = 0.027
+    system = { n = 300, packing_fraction = 0.4 }
+    species = [{ diffusion = 1.0 }]";
+
+const ACTIVE: &str = "steps = 100
+    dt = 0.1
+    system = { n = 300, packing_fraction = 0.4 }
+    species = [{ speed = 1.5, rotational_diffusion = 0.5, diffusion = 0.2 }]";
+
+const SHORT_LAW: &str = "steps = 100
+    dt = 0.07
+    system = { n = 300, packing_fraction = 0.3 }
+    force = { law = 'short' }
+    species = [
+        { name = 'A', alpha = 1.0, mu = 1.0, diffusion = 0.3 },
+        { name = 'B', alpha = -1.0, mu = -4.0, diffusion = 0.3 },
+    ]";
+
+const LONG_LAW: &str = "steps = 100
+    dt = 0.085
+    system = { n = 270, packing_fraction = 0.2 }
+    force = { law = 'long' }
+    solver = { precision = 'double' }
+    species = [
+        { name = 'A', alpha = 1.0, mu = 1.0, diffusion = 0.3 },
+        { name = 'B', alpha = -1.0, mu = -2.0, diffusion = 0.3 },
+    ]";
+
+/// Every term of the motion, on unequal disks in an oblong box.
+const EVERYTHING: &str = "steps = 40
+    dt = 0.02
+    system = { n = 200, box = [45.0, 17.0] }
+    force = { law = 'short', cutoff = 3.5 }
+    species = [
+        { name = 'A', speed = 2.0, alignment = 1.0, rotational_diffusion = 0.1, alpha = 1.0, mu = 0.5 },
+        { name = 'B', diameter = 1.4, speed = 1.0, tumble_rate = 3.0, angular_velocity = 2.0 },
+        { name = 'C', diameter = 0.7, diffusion = 0.5, drift = [1.0, -0.5] },
+        { name = 'D', diameter = 2.0, pinned = true, alpha = -1.0 },
+    ]";
+
+const OUTPUT: &str = "--set output.every=25 --set output.edges=true --set output.forces=true";
+
+/// All of a finished run that may not depend on the hardware.
+fn results(place: &Workplace, backend: &str) -> [(&'static str, String); 5] {
+    let mut summary = place.summary();
+    assert_eq!(summary["backend"], backend);
+    for varying in ["backend", "threads", "stepping_seconds"] {
+        summary[varying].take();
+    }
+    let file = |name| (name, place.read(name));
+    let summary = ("summary.json", format!("{summary:#}"));
+    [summary, file("log.csv"), file("final.xyz"), file("edges.csv"), file("forces.csv")]
+}
+
+#[track_caller]
+fn assert_same(expected: &[(&str, String)], found: &[(&str, String)], context: &str) {
+    for ((name, expected), (_, found)) in expected.iter().zip(found) {
+        let difference = expected.lines().zip(found.lines()).find(|(one, other)| one != other);
+        assert!(expected == found, "{context}: {name} differs: {difference:?}");
+    }
+}
+
+/// Leaves the last run's files in the workplace.
+fn compare(settings: &str, options: &str, schedules: &[u64]) -> Workplace {
+    let place = Workplace::new(settings);
+    place.run(&format!("{OUTPUT} {options} --backend cpu"), &[]).succeeds();
+    let expected = results(&place, "cpu");
+    for &seed in schedules {
+        place.run(&format!("{OUTPUT} {options} --backend cuda"), &[("SEED", seed)]).succeeds();
+        assert_same(&expected, &results(&place, "cuda"), &format!("{options}, schedule {seed}"));
+    }
+    place
+}
+
+/// With both corrections and both kinds of neighbours.
+fn compare_solvers(settings: &str) {
+    for (overlaps, tiling) in [("reflect", "shuffle"), ("summed", "shared")] {
+        for neighbors in ["delaunay", "verlet"] {
+            let options = format!(
+                "--set solver.overlaps={overlaps} --set solver.neighbors={neighbors} \
+                 --set force.tiling={tiling}"
+            );
+            let summary = compare(settings, &options, &SCHEDULES).summary();
+            let happened = |key: &str| {
+                assert!(summary[key].as_f64().unwrap() > 0.0, "{options}: no {key}: {summary:#}");
+            };
+            happened("overlap_rounds_per_step");
+            happened("halved_steps");
+            happened("flip_rounds_per_step");
+            happened("inverted_triangles");
+        }
+    }
+}
+
+#[test]
+fn passive_disks() {
+    compare_solvers(PASSIVE);
+}
+
+#[test]
+fn active_disks() {
+    compare_solvers(ACTIVE);
+}
+
+#[test]
+fn the_short_law() {
+    compare_solvers(SHORT_LAW);
+}
+
+#[test]
+fn the_long_law_in_double_precision() {
+    compare_solvers(LONG_LAW);
+}
+
+/// The accuracies reach the narrowest, a middling and the widest window.
+#[test]
+fn the_ewald_sum() {
+    for (seed, (precision, accuracy)) in
+        (7..).zip([("single", 0.1), ("single", 1e-4), ("double", 1e-8)])
+    {
+        let options = format!(
+            "--steps 10 --set force.sum=ewald --set force.accuracy={accuracy:e} \
+             --set solver.precision={precision}"
+        );
+        compare(LONG_LAW, &options, &[seed]);
+    }
+}
+
+#[test]
+fn every_term_of_the_motion() {
+    compare(EVERYTHING, "--set solver.noise=reroll", &[4]);
+    compare(EVERYTHING, "--set solver.noise=clamp --set solver.precision=double", &[5]);
+}
+
+#[test]
+fn a_crowded_start_that_has_to_be_grown() {
+    let settings = "steps = 5
+        dt = 1e-4
+        system = { n = 150, packing_fraction = 0.76 }
+        species = [{ name = 'A', diffusion = 1.0 }, { name = 'B', diameter = 1.4, diffusion = 1.0 }]";
+    compare(settings, "", &[6]);
+}
+
+#[test]
+fn a_handful_of_disks() {
+    for n in [1, 2, 3, 33] {
+        compare(PASSIVE, &format!("-n {n} --set system.packing_fraction=0.1"), &[n]);
+    }
+}
+
+#[test]
+fn a_run_resumes_on_the_other_back_end() {
+    let place = Workplace::new(EVERYTHING);
+    place.run(&format!("{OUTPUT} --backend cpu"), &[]).succeeds();
+    let expected = results(&place, "cpu");
+    for [first, second] in [["cuda", "cpu"], ["cpu", "cuda"]] {
+        place.run(&format!("{OUTPUT} --steps 17 --backend {first}"), &[]).succeeds();
+        place.diskflip(&format!("resume out --steps 40 --backend {second}"), &[]).succeeds();
+        assert_same(&expected, &results(&place, second), &format!("{first}, then {second}"));
+    }
+}
+
+/// The library lets a simulation change threads, and a CUDA context belongs to a thread.
+#[test]
+fn a_simulation_moves_between_threads() {
+    use diskflip::{Backend, Resources, Settings, Simulation};
+    let [on_cpu, on_gpu] = [Backend::Cpu, Backend::Cuda].map(|backend| {
+        let mut resources = Resources::default();
+        resources.backend = backend;
+        let settings = Settings::from_toml(ACTIVE).unwrap();
+        let mut simulation = Simulation::with_resources(&settings, &resources).unwrap();
+        let work = move || simulation.advance(3).and_then(|()| simulation.frame());
+        std::thread::spawn(work).join().unwrap().unwrap()
+    });
+    assert_eq!(on_cpu.positions, on_gpu.positions);
+}

@@ -1,0 +1,73 @@
+//! Missing and failing hardware, and the traffic between host and device.
+
+use crate::{Outcome, Workplace};
+
+const SETTINGS: &str = "steps = 40
+    system = { n = 200, packing_fraction = 0.5 }
+    species = [{ speed = 1.0, diffusion = 0.1 }]
+    output = { every = 10, checkpoint_seconds = 1e-9 }";
+
+/// Launches, host waits, bytes to the device and bytes to the host.
+fn traffic(outcome: &Outcome) -> [u64; 4] {
+    let totals = outcome.messages.lines().last().unwrap();
+    let numbers: Vec<u64> = totals.split(' ').filter_map(|word| word.parse().ok()).collect();
+    numbers.try_into().expect(totals)
+}
+
+#[test]
+#[ignore = "needs the emulator"]
+fn auto_says_which_back_end_it_took() {
+    let place = Workplace::new(SETTINGS);
+    place.run("--steps 1", &[]).is(0, "on the GPU (PTX emulator 0)");
+    assert_eq!(place.summary()["backend"], "cuda");
+    place.run("--steps 1", &[("DEVICES", 0)]).is(0, "on the CPU, because no CUDA device");
+    assert_eq!(place.summary()["backend"], "cpu");
+    place.run("--steps 1 --set solver.overlaps=sequential", &[]).succeeds();
+    assert_eq!(place.summary()["backend"], "cpu");
+}
+
+#[test]
+#[ignore = "needs the emulator"]
+fn asking_for_a_gpu_that_cannot_serve_is_an_error() {
+    let place = Workplace::new(SETTINGS);
+    place.run("--backend cuda", &[("DEVICES", 0)]).is(2, "no CUDA device");
+    place.run("--backend cuda --set solver.overlaps=sequential", &[]).is(2, "only on the CPU");
+    for bytes in [5_000, 40_000] {
+        place.run("--backend cuda", &[("MEMORY", bytes)]).is(1, "out of memory");
+    }
+}
+
+#[test]
+#[ignore = "needs the emulator"]
+fn a_failed_launch_keeps_the_output_so_far() {
+    let place = Workplace::new(SETTINGS);
+    let [launches, ..] = traffic(&place.run("--backend cuda", &[("STATISTICS", 1)]).succeeds());
+    let (log, last) = (place.read("log.csv"), place.read("final.xyz"));
+    place.run("--backend cuda", &[("FAIL_LAUNCH", 1)]).is(1, "the GPU (PTX emulator 0) failed");
+    for sevenths in 3..7 {
+        let failure = [("FAIL_LAUNCH", launches * sevenths / 7)];
+        place.run("--backend cuda", &failure).is(1, "the GPU (PTX emulator 0) failed");
+        let kept = place.read("log.csv");
+        assert!(kept.lines().count() >= 3 && log.starts_with(&kept), "{kept}");
+        place.diskflip("resume out --backend cpu", &[]).succeeds();
+        assert!(place.read("log.csv") == log && place.read("final.xyz") == last);
+    }
+}
+
+/// Found as the difference between a longer and a shorter run, which removes set-up and output.
+#[test]
+#[ignore = "needs the emulator"]
+fn between_outputs_only_tallies_come_back() {
+    let place = Workplace::new(SETTINGS);
+    let [short, long] = [20, 60].map(|steps| {
+        let options = format!(
+            "-n 600 --steps {steps} --set output.every=0 --set output.checkpoint_seconds=1e6 \
+             --backend cuda"
+        );
+        traffic(&place.run(&options, &[("STATISTICS", 1)]).succeeds())
+    });
+    let [launches, waits, uploaded, downloaded] = [0, 1, 2, 3].map(|k| long[k] - short[k]);
+    assert_eq!(uploaded, 0);
+    assert!(downloaded <= waits * size_of::<diskflip_kernels::Tally>() as u64, "{downloaded}");
+    assert!(waits <= 40 * 8 && launches > 5 * waits, "{launches} launches, {waits} waits");
+}
