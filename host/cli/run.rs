@@ -84,8 +84,9 @@ impl Session<'_> {
         if !self.quiet {
             let (steps, n, seconds) = (summary.steps, summary.n, summary.stepping_seconds);
             let out = self.out.display();
+            let device = if summary.backend == "cpu" { "CPU" } else { "GPU" };
             say(&format!(
-                "{steps} steps of {n} disks took {seconds:.1} s; the results are in {out}"
+                "{steps} steps of {n} disks took {seconds:.1} s on the {device}; the results are in {out}"
             ));
         }
         Ok(())

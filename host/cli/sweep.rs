@@ -26,7 +26,7 @@ pub(super) struct Arguments {
     /// Start every run again, whatever the folder holds
     #[arg(long)]
     overwrite: bool,
-    /// Runs at a time, which share the threads; 0 for one per thread, as far as memory allows
+    /// Runs at a time; 0 for one per thread, if memory allows
     #[arg(long, short, value_name = "J", default_value = "0", value_parser = parse_threads)]
     jobs: usize,
     /// Show no progress; notes, warnings and errors still appear
@@ -53,7 +53,7 @@ impl Arguments {
             sweep::serve(&plan, &self.out, &resources, ranks);
             return Ok(());
         }
-        let sweep = Sweep::open(&plan, &self.out, self.overwrite)?;
+        let sweep = Sweep::open(&plan, &resources, &self.out, self.overwrite)?;
         stop.listen()?;
         let jobs =
             if ranks.size() > 1 { Some(1) } else { Some(self.jobs).filter(|&jobs| jobs > 0) };

@@ -13,7 +13,7 @@ pub(crate) struct Summary {
     #[serde(rename = "box")]
     box_size: [f64; 2],
     pub steps: u64,
-    backend: &'static str,
+    pub backend: &'static str,
     threads: usize,
     pub stepping_seconds: f64,
     overlap_rounds_per_step: f64,

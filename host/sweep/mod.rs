@@ -17,7 +17,7 @@ pub(crate) use plan::{Axis, Plan};
 
 use crate::ranks::{self, Ranks};
 use crate::run::{self, Folder, Supervisor};
-use crate::{Error, Resources, Result, config, start};
+use crate::{Error, Resources, Result, Simulation, config};
 
 /// Keeps a sweep of many short runs from spending its time on the table.
 const TABLE_INTERVAL: Duration = Duration::from_secs(1);
@@ -32,7 +32,12 @@ pub(crate) struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     /// Finds what is missing from `out` and checks all of it, before anything is written.
-    pub fn open(plan: &'a Plan, out: &Path, overwrite: bool) -> Result<Self> {
+    pub fn open(
+        plan: &'a Plan,
+        resources: &Resources,
+        out: &Path,
+        overwrite: bool,
+    ) -> Result<Self> {
         Folder::check(out, overwrite || out.join(table::TABLE).exists())?;
         let status =
             |case: &plan::Case| if overwrite { Ok(Status::Pending) } else { case.status(out) };
@@ -41,9 +46,14 @@ impl<'a> Sweep<'a> {
         for (case, status) in plan.cases.iter().zip(&statuses) {
             run::check_start_survives(&case.settings, &out.join(&case.name))?;
             if matches!(status, Status::Pending) && checked.insert(&case.values) {
-                let start = start::prepare(&case.settings);
-                let start = start.map_err(|error| plan.blame(&case.values, error))?;
-                most_disks = most_disks.max(start.frame.len());
+                // Some refusals come from deep in the engine, so only setting up finds them all.
+                let start = Simulation::with_resources(&case.settings, resources);
+                match start.and_then(|simulation| simulation.frame()) {
+                    Ok(frame) => most_disks = most_disks.max(frame.len()),
+                    Err(error @ Error::Input(_)) => return Err(plan.blame(&case.values, error)),
+                    // The run will meet this again, and fail on its own.
+                    Err(_) => {}
+                }
             }
         }
         let folder = Folder::claim(out)?;

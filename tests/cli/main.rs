@@ -5,6 +5,9 @@ mod bad_input;
 mod bench;
 mod help;
 mod render;
+mod manual;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod resume;
 mod run;
 mod sweep;

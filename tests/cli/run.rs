@@ -71,6 +71,17 @@ fn the_log_of_passive_disks_has_their_pressure() {
 }
 
 #[test]
+fn swimmers_start_with_random_headings_or_those_of_their_file() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run --preset abp-dilute -n 900 --steps 0 --out a");
+    // N random headings have a polar order of about 1/√N.
+    assert!(sandbox.numbers("a/log.csv", "polar_order")[0] < 0.1);
+    sandbox
+        .run("run --preset abp-dilute --set system.start=a/final.xyz --seed 2 --steps 0 --out b");
+    assert!(sandbox.bytes("a/final.xyz") == sandbox.bytes("b/final.xyz"));
+}
+
+#[test]
 fn the_result_depends_on_neither_threads_nor_output() {
     let sandbox = Sandbox::new();
     for (out, options) in [("a", "1 --set output.every=0"), ("b", "3 --set output.every=7")] {
@@ -93,7 +104,7 @@ fn config_toml_repeats_a_run_from_another_folder() {
     sandbox.run("run work/mine.toml --steps 30 --seed 5 --set dt=0.003 --out a");
     sandbox.write("far/away/copy.toml", sandbox.bytes("a/config.toml"));
     let mut again = sandbox.command("run away/copy.toml --out ../b --quiet");
-    assert!(again.current_dir(sandbox.path("far")).status().unwrap().success());
+    assert!(again.current_dir(sandbox.path("far")).output().unwrap().status.success());
     sandbox.assert_same_run("a", "b");
 }
 

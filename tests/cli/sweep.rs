@@ -74,6 +74,7 @@ fn every_combination_is_checked_before_the_first_starts() {
     let sandbox = Sandbox::new();
     for (vary, part) in [
         ("system.packing_fraction=0.3,0.97", "with system.packing_fraction=0.97"),
+        ("system.box=[50,50],[5,1e9]", "with system.box=[5,1e9]"),
         ("dt=0.01,fast", "with dt=fast"),
         ("dt=0.01,,0.02", "missing"),
         ("sped=1,2", "species.A.speed"),
