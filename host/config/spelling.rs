@@ -6,11 +6,10 @@ use toml::de::DeValue;
 pub(super) fn strict_document(text: &str) -> String {
     let strict_line = |line: &str| {
         let (key, rest) = line.split_once('=').filter(|(key, _)| !key.contains('#'))?;
-        if DeValue::parse(rest.trim()).is_ok() {
-            return None;
-        }
-        let value = rest.split('#').next()?.trim();
-        Some(format!("{} = {}", key.trim(), strict_value(value)?))
+        // Trimming also removes the no-break spaces of text that was pasted from a web page.
+        let is_whole = DeValue::parse(rest.trim()).is_ok();
+        let value = if is_whole { rest } else { rest.split('#').next()? };
+        Some(format!("{} = {}", key.trim(), strict_value(value.trim())?))
     };
     let lines = text.lines().map(|line| strict_line(line).unwrap_or_else(|| line.trim().into()));
     lines.collect::<Vec<_>>().join("\n")

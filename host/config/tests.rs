@@ -83,12 +83,13 @@ fn fields_changed_in_code_are_checked_too() {
 
 #[test]
 fn values_are_read_as_people_type_them() {
-    let typed = "\u{feff}DT = 0,005 # short\r\nsteps = 1d4\r\n[System]\r\nN = 1e3\r\n\
+    let typed = "\u{feff}DT = 0,005 # short\r\nsteps = 1d4\r\nseed =\u{a0}1\r\n[System]\r\nN = 1e3\r\n\
                  box = [50., .5e2]\r\n[[Species]]\r\nname = 3\r\nmu = −2\r\npinned = True\r\n\
                  [force]\r\nlaw = Long\r\nsum = “ewald”\r\n";
     let strict = "dt = 0.005\nsteps = 10000\n[system]\nn = 1000\nbox = [50.0, 50.0]\n[[species]]\n\
                   name = '3'\nmu = -2.0\npinned = true\n[force]\nlaw = 'long'\nsum = 'ewald'";
     assert_eq!(Settings::from_toml(typed).unwrap(), Settings::from_toml(strict).unwrap());
+    assert!(Settings::from_toml("[[species]]\nname = 'Be\u{301}'").is_ok());
     assert_eq!(parse_count("1e4"), Ok(10_000));
     assert!(parse_count("4,096").is_err());
 }

@@ -10,6 +10,8 @@ use crate::{Error, Result};
 /// Lets three shares of 0.333333 pass.
 const SHARE_TOLERANCE: f64 = 1e-5;
 const MAX_NAME_BYTES: usize = 63;
+/// Combining marks: macOS stores é as an e and one of these.
+const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 
 impl Settings {
     /// Checks each value, and that the values make sense together. Reads no start file.
@@ -128,7 +130,7 @@ impl Settings {
 /// A name must need no quoting in XYZ, CSV or HTML, and must not be a formula to a spreadsheet.
 pub(super) fn check_name(name: &str) -> Result<(), String> {
     let is_word = name.starts_with(|c: char| c.is_alphanumeric() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || "_-+.".contains(c));
+        && name.chars().all(|c| c.is_alphanumeric() || "_-+.".contains(c) || ACCENTS.contains(&c));
     if (is_word || name.parse::<i64>().is_ok()) && name.len() <= MAX_NAME_BYTES {
         return Ok(());
     }

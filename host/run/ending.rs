@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{Folder, names};
-use crate::{Backend, Result, Settings, Simulation, formats, mesh, render};
+use crate::{Backend, Frame, Result, Settings, Simulation, formats, mesh, render};
 
 /// `summary.json`
 #[derive(serde::Serialize)]
@@ -24,20 +24,19 @@ pub(crate) struct Summary {
     inverted_triangles: u64,
 }
 
-/// Writes them one after another, each from data that is freed before the next is made.
-pub(super) fn write(
+/// What is still to write once the simulation has been freed, which makes room for the picture.
+pub(super) struct Ending {
+    frame: Frame,
+    summary: Summary,
+}
+
+/// Writes the files that need the simulation, and keeps what the others need.
+pub(super) fn begin(
     folder: &Folder,
     settings: &Settings,
     simulation: &mut Simulation,
     stepping_seconds: f64,
-) -> Result<Summary> {
-    let frame = simulation.frame()?;
-    folder.replace(names::FINAL_STATE, |file| formats::xyz::write(&frame, file))?;
-    render::snapshot(&frame, &folder.file(names::FINAL_PICTURE))?;
-    let (n, box_size) = (frame.len(), frame.box_size);
-    drop(frame);
-
-    let totals = simulation.statistics();
+) -> Result<Ending> {
     if settings.output.edges {
         simulation.with_mesh(|live| {
             folder.replace(names::EDGES, |file| mesh::write_edges(live, file))
@@ -51,12 +50,13 @@ pub(super) fn write(
         })?;
     }
 
+    let (frame, totals) = (simulation.frame()?, simulation.statistics());
     let (backend, threads) = simulation.hardware();
     let per_step = |rounds: u64| rounds as f64 / totals.steps.max(1) as f64;
     let summary = Summary {
         version: env!("CARGO_PKG_VERSION"),
-        n,
-        box_size,
+        n: frame.len(),
+        box_size: frame.box_size,
         steps: totals.steps,
         backend: if backend == Backend::Cuda { "cuda" } else { "cpu" },
         threads,
@@ -68,9 +68,17 @@ pub(super) fn write(
         mesh_rebuilds: totals.mesh_rebuilds,
         inverted_triangles: totals.inverted_triangles,
     };
-    folder.replace(names::SUMMARY, |file| {
-        serde_json::to_writer_pretty(&mut *file, &summary)?;
-        writeln!(file)
-    })?;
-    Ok(summary)
+    Ok(Ending { frame, summary })
+}
+
+impl Ending {
+    pub fn write(self, folder: &Folder) -> Result<Summary> {
+        folder.replace(names::FINAL_STATE, |file| formats::xyz::write(&self.frame, file))?;
+        render::snapshot(&self.frame, &folder.file(names::FINAL_PICTURE))?;
+        folder.replace(names::SUMMARY, |file| {
+            serde_json::to_writer_pretty(&mut *file, &self.summary)?;
+            writeln!(file)
+        })?;
+        Ok(self.summary)
+    }
 }

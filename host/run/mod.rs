@@ -72,7 +72,10 @@ impl Ready {
         let stepped = run.step_to_the_end(supervisor);
         supervisor.announce(0);
         match stepped.and_then(|()| run.finish()) {
-            Ok(summary) => Ok(summary),
+            Ok(ending) => {
+                drop(run.simulation);
+                ending.write(&run.folder)
+            }
             Err(error) => Err(run.rescue(error, supervisor)),
         }
     }
@@ -135,12 +138,12 @@ impl Run {
         Ok(())
     }
 
-    fn finish(&mut self) -> Result<Summary> {
+    fn finish(&mut self) -> Result<ending::Ending> {
         self.save()?;
         // A last row off the grid comes after the checkpoint, so that extending the run drops it.
         self.record()?;
         self.history.sync()?.origins = Vec::new();
-        ending::write(&self.folder, &self.settings, &mut self.simulation, self.stepping_seconds)
+        ending::begin(&self.folder, &self.settings, &mut self.simulation, self.stepping_seconds)
     }
 
     /// Saves what can be saved after `error`, and tells the user what that is.
@@ -177,11 +180,14 @@ impl Run {
 
     fn space_warning(&self) -> Option<String> {
         let (output, left) = (&self.settings.output, self.settings.steps - self.step());
+        if !output.trajectory {
+            return None;
+        }
         let frames = left.checked_div(output.every).unwrap_or(0) + 2;
         let disks = self.settings.system.n.or_else(|| Some(self.simulation.frame().ok()?.len()))?;
         let needed = frames as f64 * TrajectoryWriter::bytes_per_frame(disks) as f64;
         let free = fs4::available_space(self.folder.path()).ok()? as f64;
-        (output.trajectory && needed > free).then(|| {
+        (needed > free).then(|| {
             format!(
                 "warning: the trajectory will not fit on the disk: it needs {:.2} GB, and {:.2} GB \
                  are free. Raise output.every, or set output.trajectory = false",

@@ -4,10 +4,10 @@ mod analyze;
 mod bad_input;
 mod bench;
 mod help;
-mod render;
 mod manual;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod render;
 mod resume;
 mod run;
 mod sweep;
