@@ -1,0 +1,122 @@
+//! The physics, through the public API, against formulas, brute force and published values.
+//!
+//! Every run is seeded. A random quantity must lie within [`statistics::SIGMAS`] standard errors of
+//! its exact value, and that error must be small enough for the test to mean something.
+
+mod equilibrium;
+mod forces;
+mod free_disks;
+mod models;
+mod obstacles;
+mod overlaps;
+mod start;
+mod statistics;
+
+use std::fmt::Write;
+
+use diskflip::{Backend, Frame, Resources, Result, Settings, Simulation};
+use glam::DVec2;
+
+const PRECISIONS: [&str; 2] = ["solver.precision=single", "solver.precision=double"];
+const METHODS: [&str; 3] =
+    ["solver.overlaps=reflect", "solver.overlaps=summed", "solver.overlaps=sequential"];
+
+/// Makes changes of the form `key=value`, separated by spaces.
+fn changed(mut settings: Settings, changes: &str) -> Settings {
+    for change in changes.split_whitespace() {
+        let (key, value) = change.split_once('=').expect(change);
+        settings.set(key, value).unwrap();
+    }
+    settings
+}
+
+fn preset(name: &str, changes: &str) -> Settings {
+    changed(Settings::preset(name).unwrap(), changes)
+}
+
+/// The defaults, with changes.
+fn settings(changes: &str) -> Settings {
+    changed(Settings::default(), changes)
+}
+
+fn try_start(settings: &Settings) -> Result<Simulation> {
+    let mut resources = Resources::default();
+    (resources.threads, resources.backend) = (1, Backend::Cpu);
+    Simulation::with_resources(settings, &resources)
+}
+
+#[track_caller]
+fn start(settings: &Settings) -> Simulation {
+    try_start(settings).unwrap_or_else(|error| panic!("{error}\n{}", settings.to_toml()))
+}
+
+/// A species' name, a position and a heading.
+type Disk = (&'static str, [f64; 2], f64);
+
+fn try_start_at(settings: &Settings, box_size: [f64; 2], disks: &[Disk]) -> Result<Simulation> {
+    let [width, height] = box_size;
+    let mut text = format!(
+        "{}\nLattice=\"{width} 0 0 0 {height} 0 0 0 1\" Properties=type:S:1:pos:R:3:theta:R:1\n",
+        disks.len()
+    );
+    for (species, [x, y], heading) in disks {
+        writeln!(text, "{species} {x} {y} 0 {heading}").unwrap();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("start.xyz");
+    std::fs::write(&path, text).unwrap();
+    let mut settings = settings.clone();
+    (settings.system.start, settings.system.n) = (Some(path), None);
+    settings.system.packing_fraction = None;
+    try_start(&settings)
+}
+
+#[track_caller]
+fn start_at(settings: &Settings, box_size: [f64; 2], disks: &[Disk]) -> Simulation {
+    try_start_at(settings, box_size, disks).unwrap()
+}
+
+/// The state after further steps.
+#[track_caller]
+fn after(simulation: &mut Simulation, steps: u64) -> Frame {
+    simulation.advance(steps).unwrap();
+    simulation.frame().unwrap()
+}
+
+fn displacement(from: &Frame, to: &Frame, disk: usize) -> DVec2 {
+    DVec2::from(to.unwrapped(disk)) - DVec2::from(from.unwrapped(disk))
+}
+
+/// r(i) − r(k), to the nearest image.
+fn separation(frame: &Frame, i: usize, k: usize) -> DVec2 {
+    DVec2::from([0, 1].map(|axis| {
+        let (gap, side) =
+            (frame.positions[i][axis] - frame.positions[k][axis], frame.box_size[axis]);
+        match 2.0 * gap {
+            twice if twice >= side => gap - side,
+            twice if twice < -side => gap + side,
+            _ => gap,
+        }
+    }))
+}
+
+fn pairs(frame: &Frame) -> impl Iterator<Item = (usize, usize)> {
+    (0..frame.len()).flat_map(|i| (0..i).map(move |k| (i, k)))
+}
+
+/// Tries every pair, bar those of two pinned disks.
+#[track_caller]
+fn assert_no_overlap(frame: &Frame, settings: &Settings) {
+    let pinned = |disk: usize| settings.species[frame.types[disk] as usize].pinned;
+    let diameters: Vec<f64> = (0..frame.len()).map(|disk| frame.diameter(disk)).collect();
+    for (i, k) in pairs(frame) {
+        let (contact, gap) = (diameters[i].midpoint(diameters[k]), separation(frame, i, k));
+        assert!(
+            gap.length_squared() >= (contact * (1.0 - 1e-6)).powi(2) || (pinned(i) && pinned(k)),
+            "at step {}, disks {i} and {k} overlap by {:e}\n{}",
+            frame.step,
+            contact - gap.length(),
+            settings.to_toml()
+        );
+    }
+}
