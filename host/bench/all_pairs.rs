@@ -1,10 +1,10 @@
 //! Timing the all-pairs sum alone, by each kernel that the hardware has.
 
-use super::steps::resized;
+use super::steps::begin;
 use super::{Budget, Plan, Report};
 use crate::config::Tiling;
-use crate::engine::{self, Simd, Stage, Stepper};
-use crate::{Backend, Resources, Result, Settings, start};
+use crate::engine::{Simd, Stage};
+use crate::{Backend, Resources, Result, Settings};
 
 const MOST_REPEATS: usize = 20;
 
@@ -25,7 +25,7 @@ impl SumTiming {
     }
 }
 
-/// Times each of `sizes` that fits into `seconds`. The first is never skipped.
+/// Times each of `sizes` that fits into `seconds`.
 pub(crate) fn time_all_pairs(
     plan: &Plan,
     sizes: &[usize],
@@ -47,6 +47,15 @@ pub(crate) fn time_all_pairs(
     for (place, (kernel, resources, tiling)) in kernels.iter().enumerate() {
         let (budget, mut rate) = (budget.share(kernels.len() - place), f64::INFINITY);
         settings.force.tiling = *tiling;
+        // Smaller sums first show whether there is time for the first size.
+        for n in (5..).map(|power| 4_usize.pow(power)).take_while(|&n| n < sizes[0]) {
+            let pairs = (n as f64).powi(2);
+            if pairs / rate > budget.left() / 16.0 {
+                break;
+            }
+            rate =
+                pairs / begin(&settings, n, resources)?.advance_timed(1)?[Stage::Forces as usize];
+        }
         for (place, &n) in sizes.iter().enumerate() {
             let needed = (n as f64).powi(2) / rate;
             if needed > budget.left() {
@@ -69,10 +78,4 @@ pub(crate) fn time_all_pairs(
         }
     }
     Ok(())
-}
-
-fn begin(settings: &Settings, n: usize, resources: &Resources) -> Result<Box<dyn Stepper>> {
-    let settings = resized(settings, n);
-    settings.validate()?;
-    engine::start(&settings, resources, start::prepare(&settings)?)
 }

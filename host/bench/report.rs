@@ -28,6 +28,10 @@ impl<'a> Report<'a> {
         Ok(Self { folder, print, say, notes: Vec::new(), steps: Vec::new(), sums: Vec::new() })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty() && self.sums.is_empty()
+    }
+
     /// Says a thing once, however many sizes give rise to it.
     pub(super) fn note(&mut self, text: &str) {
         if !self.notes.iter().any(|said| said == text) {

@@ -15,10 +15,11 @@ const FEWEST_STEPS: u64 = 3;
 const WARM_UP_SHARE: f64 = 0.6;
 const TIMED_SHARE: f64 = 0.3;
 /// Timing for longer than this adds nothing, unless the steps are slow.
-const AMPLE_SECONDS: f64 = 3.0;
+const AMPLE_SECONDS: f64 = 2.0;
 const AMPLE_STEPS: u64 = 100;
 /// Copies share their history, but not their noise. This many steps let the lists age as well.
 const STEPS_AFTER_COPYING: u64 = 100;
+const PILOT_SIZE: usize = 4096;
 
 /// What to time.
 pub(crate) struct Plan {
@@ -49,19 +50,19 @@ pub(super) struct StepTiming {
     pub halved_steps: u64,
 }
 
-/// Times each size that fits into `seconds`. The first is never skipped.
+/// Times each size that fits into `seconds`.
 pub(crate) fn time_steps(plan: &Plan, seconds: f64, report: &mut Report<'_>) -> Result<()> {
     let budget = Budget::new(seconds);
-    if plan.sizes.is_empty() {
-        let timing = time_one(plan, &plan.settings, None, budget, report)?.0;
+    let Some(&largest) = plan.sizes.last() else {
+        let timing = time_one(plan, &plan.settings, None, None, budget, report)?;
         return report.add_step(timing);
-    }
-    // The last state of each size; `step` is its whole age.
-    let mut states: Vec<Frame> = Vec::new();
+    };
+    let mut warm_states: Vec<Frame> = Vec::new();
     // The last size, and its times for the set-up and for a step.
-    let mut last: Option<(usize, f64, f64)> = None;
+    let mut last = pilot(plan);
     for (place, &n) in plan.sizes.iter().enumerate() {
-        let (share, mut original) = (budget.share(plan.sizes.len() - place), None);
+        let sizes_left = plan.sizes.len() - place;
+        let (mut share, mut original) = (budget.share(sizes_left), None);
         if let Some((last_n, setup, step)) = last {
             let growth = n as f64 / last_n as f64;
             let step = step * if is_quadratic(&plan.settings) { growth * growth } else { growth };
@@ -75,27 +76,50 @@ pub(crate) fn time_steps(plan: &Plan, seconds: f64, report: &mut Report<'_>) -> 
                 ));
                 break;
             } else if step * plan.warm_up as f64 > WARM_UP_SHARE * share.seconds {
-                original = states.iter().rfind(|state| copies_per_side(state, n).is_some());
+                original = warm_states.iter().rfind(|state| copies_per_side(state, n).is_some());
             }
         }
-        let (timing, engine) =
-            time_one(plan, &resized(&plan.settings, n), original, share, report)?;
-        if plan.sizes.last().is_some_and(|&largest| 4 * n <= largest) {
-            states.push(Frame { step: timing.warm_up + timing.steps, ..engine.frame()? });
+        if original.is_none() {
+            // Larger sizes will inherit this warm-up, so it is worth more than an equal share.
+            share = budget.share(sizes_left.min(4));
         }
+        let (settings, mut warm) = (resized(&plan.settings, n), Frame::default());
+        let keep = (4 * n <= largest).then_some(&mut warm);
+        let timing = time_one(plan, &settings, original, keep, share, report)?;
+        warm_states.extend((!warm.is_empty()).then_some(warm));
         last = Some((n, timing.setup, timing.step));
         report.add_step(timing)?;
     }
     Ok(())
 }
 
+/// A first estimate, in case even one step of the first size would take very long.
+fn pilot(plan: &Plan) -> Option<(usize, f64, f64)> {
+    if !is_quadratic(&plan.settings) || plan.sizes[0] <= PILOT_SIZE {
+        return None;
+    }
+    let mut engine = begin(&plan.settings, PILOT_SIZE, &plan.resources).ok()?;
+    engine.advance(1).ok()?;
+    Some((PILOT_SIZE, 0.0, engine.advance_timed(1).ok()?.iter().sum()))
+}
+
+/// An engine at the lattice start of `n` disks.
+pub(super) fn begin(settings: &Settings, n: usize, on: &Resources) -> Result<Box<dyn Stepper>> {
+    let settings = resized(settings, n);
+    settings.validate()?;
+    engine::start(&settings, on, start::prepare(&settings)?)
+}
+
+/// Starts from copies of `original` if there is one, and leaves the warm state in `keep`. The
+/// `step` of each is its whole age.
 fn time_one(
     plan: &Plan,
     settings: &Settings,
     original: Option<&Frame>,
+    keep: Option<&mut Frame>,
     budget: Budget,
     report: &mut Report<'_>,
-) -> Result<(StepTiming, Box<dyn Stepper>)> {
+) -> Result<StepTiming> {
     settings.validate()?;
     let copied = original.zip(settings.system.n).and_then(|(frame, n)| copies(frame, n));
     let start = match copied {
@@ -124,6 +148,10 @@ fn time_one(
         ));
     }
 
+    if let Some(keep) = keep {
+        *keep = Frame { step: warm_up, ..engine.frame()? };
+    }
+
     let (before, mut stages) = (engine.statistics(), StageSeconds::default());
     let mut advance = |steps| {
         if !plan.by_stage {
@@ -143,7 +171,7 @@ fn time_one(
 
     engine.notices().iter().for_each(|notice| report.note(notice));
     let per_step = |total: f64| total / steps as f64;
-    let timing = StepTiming {
+    Ok(StepTiming {
         n,
         hardware: engine.hardware(),
         setup,
@@ -155,8 +183,7 @@ fn time_one(
         overlap_rounds: per_step((after.overlap_rounds - before.overlap_rounds) as f64),
         flip_rounds: per_step((after.flip_rounds - before.flip_rounds) as f64),
         halved_steps: after.halved_steps - before.halved_steps,
-    };
-    Ok((timing, engine))
+    })
 }
 
 /// Takes from `fewest` to `most` steps, as the budget allows, and returns how many.

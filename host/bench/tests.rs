@@ -1,13 +1,13 @@
-use super::steps::{copies, resized};
+use super::steps::{self, copies, resized};
 use crate::analysis::triangulate;
-use crate::engine::{self, Stage, Stepper};
-use crate::{Backend, Resources, Settings, start};
+use crate::engine::{Stage, Stepper};
+use crate::{Backend, Resources, Settings};
 
 fn begin(preset: &str, law: &str) -> Box<dyn Stepper> {
-    let mut settings = resized(&Settings::preset(preset).unwrap(), 150);
+    let mut settings = Settings::preset(preset).unwrap();
     settings.set("force.law", law).unwrap();
     let resources = Resources { threads: 1, backend: Backend::Cpu, ..Resources::default() };
-    engine::start(&settings, &resources, start::prepare(&settings).unwrap()).unwrap()
+    steps::begin(&settings, 150, &resources).unwrap()
 }
 
 #[test]

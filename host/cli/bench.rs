@@ -132,6 +132,9 @@ impl Arguments {
         if share > 0.0 {
             bench::time_all_pairs(&plan, &sizes, share * self.seconds, &mut report)?;
         }
+        if report.is_empty() {
+            return Err(Error::Input(format!("no size fits into --seconds {}", self.seconds)));
+        }
         say(&format!("the tables and plots are in {}", self.out.display()));
         Ok(())
     }

@@ -120,7 +120,9 @@ class Diskflip:
     def best_all_pairs_seconds(self, n: int) -> float:
         options = ["--only=all-pairs", f"--sizes={n}", "--threads=1", "--backend=cpu"]
         execute([self.program, "bench", *options, "--seconds=3", "--out=bench"], self.folder)
-        (row,) = (row for row in self.table("bench-all-pairs.csv") if row["kernel"] == "vector")
+        row = self.table("bench-all-pairs.csv")[-1]
+        if row["kernel"] != "vector":
+            raise ToolError("the machine is too slow or too busy for the all-pairs sum")
         return float(row["best_seconds"])
 
     def table(self, name: str) -> list[dict[str, str]]:

@@ -51,6 +51,7 @@ fn bad_options_are_refused() {
         ("--sizes 2^99", "not from 1"),
         ("--sizes 2^8..2^6", "smaller to the larger"),
         ("--seconds 0", "positive"),
+        ("--preset c2 --sizes 2^20 --seconds 0.01", "no size fits"),
         ("--steps 0", "at least 1"),
         ("--sizes 64 --set system.start=a.xyz", "start file"),
         ("--set force.sum=ewald", "force.law"),
