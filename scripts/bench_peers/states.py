@@ -21,7 +21,7 @@ class State:
 
     @staticmethod
     def read(path: Path) -> "State":
-        """Reads a final.xyz."""
+        """Reads a final.xyz, or copies of one."""
         _, comment, *lines = path.read_text().splitlines()
         lattice = re.findall(r'Lattice="([^"]*)"', comment)[0].split()
         rows = (line.split() for line in lines)
@@ -35,12 +35,12 @@ class State:
             file.write(
                 f"{side * side * len(self.disks)}\n"
                 f'Lattice="{side * self.width} 0 0 0 {side * self.height} 0 0 0 1" '
-                'Properties=type:S:1:pos:R:3:theta:R:1 pbc="T T F"\n'
+                'Properties=type:S:1:pos:R:3:image:I:3:theta:R:1 pbc="T T F"\n'
             )
             for copy in range(side * side):
                 left, bottom = copy % side * self.width, copy // side * self.height
                 file.writelines(
-                    f"{disk.species} {left + disk.x} {bottom + disk.y} 0 {disk.heading}\n"
+                    f"{disk.species} {left + disk.x} {bottom + disk.y} 0 0 0 0 {disk.heading}\n"
                     for disk in self.disks
                 )
         partial.replace(path)

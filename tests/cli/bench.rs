@@ -29,7 +29,7 @@ fn every_size_gets_a_row_whose_rounds_are_those_of_the_same_run() {
     }
 
     sandbox.run(
-        "bench --set system.start=out/final.xyz --warm-up 0 --steps 2 --only steps --no-stages",
+        "bench out/config.toml --set system.start=out/final.xyz --warm-up 0 --steps 2 --only steps --no-stages",
     );
     assert_eq!(sandbox.column(STEPS, "n"), ["100"]);
     assert_eq!(sandbox.column(STEPS, "mesh_seconds"), [""]);
