@@ -1,8 +1,13 @@
 //! Crowded start states are packed without overlaps, or refused.
 
 use diskflip::Error;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
-use crate::{Disk, after, assert_no_overlap, preset, settings, start, try_start, try_start_at};
+use crate::{
+    Disk, after, assert_no_overlap, preset, separation, settings, start, start_at, try_start,
+    try_start_at,
+};
 
 const MIXTURE: &str = "species=[{name='A',diffusion=1},{name='B',diameter=1.4,diffusion=1}]";
 
@@ -53,16 +58,38 @@ fn a_generated_mixture_that_jams_is_refused() {
     assert_jams(try_start(&settings), "system.packing_fraction");
 }
 
-/// This mixture jams near 0.84, and is here given 0.9.
+/// The two species of [`MIXTURE`] in equal numbers, on a rough square lattice, and its side.
+fn rough_lattice(rows: u32, packing: f64) -> (Vec<Disk>, f64) {
+    let spacing = (std::f64::consts::FRAC_PI_4 * 1.48 / packing).sqrt();
+    let mut names = ["A", "B"].repeat((rows * rows / 2) as usize);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    names.shuffle(&mut random);
+    let disks = names.into_iter().zip(0..).map(|(name, k)| {
+        let place = [k % rows, k / rows].map(|line| line as f64 + random.random_range(0.4..0.6));
+        (name, place.map(|x| spacing * x), 0.0)
+    });
+    (disks.collect(), rows as f64 * spacing)
+}
+
+/// This mixture jams between 0.84 and 0.85.
 #[test]
-fn a_loaded_mixture_that_jams_is_refused() {
-    let spacing = (std::f64::consts::FRAC_PI_4 * 1.48 / 0.9).sqrt();
-    let disks: Vec<Disk> = (0..100_u32)
-        .map(|k| {
-            let place =
-                [k % 10, k / 10].map(|line| line as f64 + 0.1 * f64::from(k * k + line).sin());
-            (if k * 37 % 100 < 50 { "A" } else { "B" }, place.map(|x| spacing * (x + 0.5)), 0.0)
-        })
-        .collect();
-    assert_jams(try_start_at(&settings(MIXTURE), [10.0 * spacing; 2], &disks), "system.start");
+fn a_loaded_mixture_is_packed_until_it_jams_and_then_refused() {
+    let (settings, (disks, side)) = (settings(MIXTURE), rough_lattice(20, 0.83));
+    assert_no_overlap(&after(&mut start_at(&settings, [side; 2], &disks), 0), &settings);
+    for packing in [0.87, 0.99] {
+        let (disks, side) = rough_lattice(20, packing);
+        assert_jams(try_start_at(&settings, [side; 2], &disks), "system.start");
+    }
+}
+
+/// Such a cluster comes from a simulation with soft cores.
+#[test]
+fn a_squeezed_cluster_expands_without_being_scrambled() {
+    let (settings, (disks, side)) = (settings(MIXTURE), rough_lattice(30, 1.1));
+    let frame = after(&mut start_at(&settings, [1.5 * side; 2], &disks), 0);
+    assert_no_overlap(&frame, &settings);
+    for disk in 30..frame.len() {
+        let distance = separation(&frame, disk, disk - 30).length();
+        assert!(distance < 4.0, "disk {disk} is now {distance} from its neighbour");
+    }
 }
