@@ -36,7 +36,7 @@ pub(super) struct Contacts<R> {
     chosen: Buffer<u8>,
     counts: Buffer<[u32; COLOURS]>,
     pairs: Buffer<[u32; 2]>,
-    contacts: Buffer<R>,
+    distances: Buffer<R>,
     badges: Buffer<u32>,
 }
 
@@ -93,7 +93,7 @@ impl<R: Real> Contacts<R> {
             chosen: Buffer::empty(),
             counts: Buffer::new(device, turns)?,
             pairs: Buffer::empty(),
-            contacts: Buffer::empty(),
+            distances: Buffer::empty(),
             badges: Buffer::new(device, model.disks)?,
         };
         contacts.make_room(device, model)?;
@@ -108,7 +108,7 @@ impl<R: Real> Contacts<R> {
         }
         self.chosen.reserve(device, slots)?;
         self.pairs.reserve(device, slots)?;
-        self.contacts.reserve(device, if model.widest > 1.0 { slots } else { 0 })
+        self.distances.reserve(device, if model.widest > 1.0 { slots } else { 0 })
     }
 
     /// With no list to expire, the skin only says how often the mesh follows the disks.
@@ -132,7 +132,7 @@ impl<R: Real> Contacts<R> {
             width,
             counts: self.counts.view(),
             disks: self.pairs.view(),
-            contacts: self.contacts.view(),
+            contacts: self.distances.view(),
             badges: self.badges.view(),
         }
     }
@@ -177,7 +177,7 @@ impl<R: Real> Contacts<R> {
                 self.make_room(device, model)?;
             }
         } else {
-            let (selection, equal_sizes) = (selection(&self.chosen), self.contacts.len() == 0);
+            let (selection, equal_sizes) = (selection(&self.chosen), self.distances.len() == 0);
             device.launch(
                 &SelectEdges { selection, mesh: mesh.current.view(), equal_sizes },
                 mesh.edges(),

@@ -104,7 +104,7 @@ impl<D: Device, R: Real> Engine<D, R> {
                 ewald.add_smooth_part(&self.device, positions, alphas, fields)?;
             }
             Law::Long => {
-                self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?
+                self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?;
             }
             Law::Short => {
                 let sum = NearSum {

@@ -6,6 +6,7 @@
 #![cfg_attr(target_arch = "nvptx64", feature(abi_ptx, asm_experimental_arch, stdarch_nvptx))]
 #![allow(missing_docs, reason = "internal; fields are documented where a name is not enough")]
 #![allow(clippy::needless_range_loop, reason = "loops over lanes index several arrays at once")]
+#![allow(clippy::needless_bitwise_bool, reason = "`&` keeps branches out of vector loops")]
 
 #[cfg(not(target_arch = "nvptx64"))]
 extern crate std;

@@ -56,7 +56,7 @@ impl Interval {
     /// How often the step was halved.
     #[inline(always)]
     pub fn depth(self) -> u32 {
-        31 - (self.0 | 1).leading_zeros()
+        (self.0 | 1).ilog2()
     }
 
     #[inline(always)]

@@ -172,12 +172,16 @@ impl Pool {
         }
         // SAFETY: no job is open and nobody is inside. `work` is used only until that is so again.
         unsafe {
-            let work = std::mem::transmute::<*const Work<'_>, *const Work<'static>>(work);
+            let work = std::mem::transmute::<*const Work<'_>, *const Work<'static>>(
+                std::ptr::from_ref(work),
+            );
             *notice.job.get() = Some(Job { work, items, span, stretch, threads });
         }
         notice.epoch.fetch_add(1, SeqCst);
         if shared.asleep.0.load(SeqCst) > 0 {
-            workers.iter().for_each(|worker| worker.thread().unpark());
+            for worker in workers {
+                worker.thread().unpark();
+            }
         }
         // SAFETY: the job is open, and this is the leader.
         unsafe { shared.help(0) };
