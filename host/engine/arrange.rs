@@ -83,6 +83,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         gather(disk_starts, 1, first_edges, self.contacts.edge_starts.view())?;
         device.launch(&Invert { order: edge_order, places: keys }, 3 * n)?;
         device.launch(&Renumber { from, to, disk_places, edge_places: keys }, 3 * n)?;
+        device.copy_bytes(from.shifts_may_change.cast(), to.shifts_may_change.cast())?;
         self.mesh.adopt_spare();
         self.forces.forget_order();
         self.progress.force_list_expired = 1;

@@ -31,6 +31,7 @@ pub(super) struct MeshBuffers {
     pub origin: Buffer<u32>,
     pub next: Buffer<u32>,
     pub shift: Buffer<u16>,
+    pub shifts_may_change: Buffer<u32>,
 }
 
 impl MeshBuffers {
@@ -40,16 +41,17 @@ impl MeshBuffers {
             origin: Buffer::new(device, 6 * vertices)?,
             next: Buffer::new(device, 6 * vertices)?,
             shift: Buffer::new(device, 3 * vertices)?,
+            shifts_may_change: Buffer::holding(device, &[1])?,
         })
     }
 
     pub fn view(&self) -> Mesh {
-        let Self { points, origin, next, shift } = self;
         Mesh {
-            points: points.view(),
-            origin: origin.view(),
-            next: next.view(),
-            shift: shift.view(),
+            points: self.points.view(),
+            origin: self.origin.view(),
+            next: self.next.view(),
+            shift: self.shift.view(),
+            shifts_may_change: self.shifts_may_change.view(),
         }
     }
 
@@ -116,24 +118,25 @@ impl Delaunay {
         device: &impl Device,
         positions: View<Position<R>>,
     ) -> Result<Effort> {
-        let (current, mesh, mut effort) = (&self.current, self.spare.view(), Effort::default());
+        let (current, spare, mut effort) = (&self.current, &self.spare, Effort::default());
+        let (from, mesh) = (current.points.view(), spare.view());
         'attempts: for halvings in HALVINGS {
-            device.copy(&current.origin, &self.spare.origin)?;
-            device.copy(&current.next, &self.spare.next)?;
+            device.copy(&current.origin, &spare.origin)?;
+            device.copy(&current.next, &spare.next)?;
+            device.copy(&current.shift, &spare.shift)?;
+            device.copy(&current.shifts_may_change, &spare.shifts_may_change)?;
             for leg in 1..=1 << halvings {
-                let shift = if leg == 1 { current.shift.view() } else { mesh.shift };
-                let from = current.points.view();
-                let journey = Journey::<R> { from, to: positions, halvings, leg, shift, mesh };
-                device.launch(&MoveEdges(journey), self.edges())?;
+                let journey = Journey::<R> { from, to: positions, halvings, leg, mesh };
                 device.launch(&MovePoints(journey), positions.len())?;
+                device.launch(&MoveEdges(journey), self.edges())?;
+                device.zero(spare.shifts_may_change.bytes())?;
                 if !self.flip_spare(device, &mut effort)? {
                     continue 'attempts;
                 }
             }
             return Ok(effort);
         }
-        let (from, shift) = (current.points.view(), mesh.shift);
-        let journey = Journey::<R> { from, to: positions, halvings: 0, leg: 1, shift, mesh };
+        let journey = Journey::<R> { from, to: positions, halvings: 0, leg: 1, mesh };
         device.launch(&MovePoints(journey), positions.len())?;
         let rebuilt = Triangulation::build(self.box_size, &device.fetch(&self.spare.points)?)
             .map_err(|error| Error::Failed(format!("the mesh could not be rebuilt: {error}")))?;

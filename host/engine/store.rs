@@ -131,6 +131,7 @@ impl<D: Device, R: Real> Engine<D, R> {
     fn continue_from(&mut self, progress: Progress) -> Result<()> {
         self.progress = progress;
         self.forces.forget_order();
+        self.mesh.current.shifts_may_change.write(&self.device, &[1])?;
         self.list_contacts_for_method()
     }
 

@@ -3,7 +3,7 @@
 use crate::elementary::{direction, turned};
 use crate::kernel::in_lanes;
 use crate::random::Noise;
-use crate::{Kernel, Peak, Position, Real, Space, Species, Tally, View, length_squared};
+use crate::{Kernel, Peak, Position, Real, Space, Species, Tally, View};
 
 /// Which terms of the motion any species has. The others cost nothing.
 #[derive(Clone, Copy, Debug, Default)]
@@ -111,8 +111,9 @@ impl<R: Real> Integrate<R> {
         for k in 0..W {
             let x = velocity[0][k] * duration + kick[k] * R::widen(kicks[0][k]);
             let y = velocity[1][k] * duration + kick[k] * R::widen(kicks[1][k]);
-            positions[k] = self.space.moved(positions[k], [x, y]);
-            longest = length_squared([x, y]).narrow().to_bits().max(longest);
+            positions[k][0] = self.space.moved(0, positions[k][0], x);
+            positions[k][1] = self.space.moved(1, positions[k][1], y);
+            longest = (x * x + y * y).narrow().to_bits().max(longest);
         }
         tally.raise(Peak::Move, longest);
         self.trial.set_lanes(first, &positions);

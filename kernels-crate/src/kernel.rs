@@ -2,6 +2,8 @@
 
 use core::ops::Range;
 
+use crate::Vectors;
+
 /// Threads in each block of a GPU launch.
 pub const GPU_BLOCK: usize = 128;
 
@@ -25,7 +27,7 @@ pub trait Kernel: Copy + Send + Sync {
 
     /// The same as `run` on each index; a CPU's chance to use vectors.
     #[inline(always)]
-    fn run_span(&self, span: Range<usize>, tally: &mut Tally) {
+    fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
         for index in span {
             self.run(index, tally);
         }
@@ -40,23 +42,30 @@ pub trait Entry: Kernel {
 
 /// Implements [`Kernel`] by a method `lanes::<W>(first, tally)` that does `W` consecutive indices.
 /// A GPU thread takes one; a CPU takes `$width`, in loops that the compiler turns into vector code.
+/// With a second argument, the method is `lanes::<W, V>` and also takes the [`Vectors`].
 macro_rules! in_lanes {
-    ($width:expr) => {
+    ($width:expr) => { in_lanes!(@ $width, V, [], []); };
+    ($width:expr, V) => { in_lanes!(@ $width, V, [V], [$crate::Portable]); };
+    (@ $width:expr, $name:ident, [$($vectors:ty)?], [$($portable:ty)?]) => {
         const VECTORISED: bool = true;
 
         #[inline(always)]
         fn run(&self, index: usize, tally: &mut $crate::Tally) {
-            self.lanes::<1>(index, tally);
+            self.lanes::<1 $(, $portable)?>(index, tally);
         }
 
         #[inline(always)]
-        fn run_span(&self, mut span: core::ops::Range<usize>, tally: &mut $crate::Tally) {
+        fn run_span<$name: $crate::Vectors>(
+            &self,
+            mut span: core::ops::Range<usize>,
+            tally: &mut $crate::Tally,
+        ) {
             while span.len() >= $width {
-                self.lanes::<$width>(span.start, tally);
+                self.lanes::<$width $(, $vectors)?>(span.start, tally);
                 span.start += $width;
             }
             for index in span {
-                self.lanes::<1>(index, tally);
+                self.run(index, tally);
             }
         }
     };

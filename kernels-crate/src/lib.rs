@@ -30,10 +30,12 @@ pub mod settle;
 mod space;
 mod species;
 pub mod tiles;
+mod vectors;
 mod view;
 
 pub use kernel::{Entry, GPU_BLOCK, Kernel, Peak, Sum, Tally};
 pub use real::Real;
 pub use space::{Point, Position, Space, coarse, length_squared};
 pub use species::{Species, Traits};
+pub use vectors::{Portable, Vectors};
 pub use view::View;

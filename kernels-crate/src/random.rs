@@ -6,18 +6,16 @@ use crate::elementary::{direction, ln};
 
 /// Philox4x32-10, of Salmon, Moraes, Dror and Shaw (2011).
 #[inline(always)]
-pub fn philox(mut counter: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
+pub fn philox(counter: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
+    // Only the low halves count. Leaving the rest in place saves vectors a shuffle per product.
+    const LOW: u64 = u32::MAX as u64;
+    let mut state = [counter[0] as u64, counter[1] as u64, counter[2] as u64, counter[3] as u64];
     for _ in 0..10 {
-        let (a, b) = (counter[0] as u64 * 0xD251_1F53, counter[2] as u64 * 0xCD9E_8D57);
-        counter = [
-            (b >> 32) as u32 ^ counter[1] ^ key[0],
-            b as u32,
-            (a >> 32) as u32 ^ counter[3] ^ key[1],
-            a as u32,
-        ];
+        let (a, b) = ((state[0] & LOW) * 0xD251_1F53, (state[2] & LOW) * 0xCD9E_8D57);
+        state = [b >> 32 ^ state[1] ^ key[0] as u64, b, a >> 32 ^ state[3] ^ key[1] as u64, a];
         key = [key[0].wrapping_add(0x9E37_79B9), key[1].wrapping_add(0xBB67_AE85)];
     }
-    counter
+    [state[0] as u32, state[1] as u32, state[2] as u32, state[3] as u32]
 }
 
 #[derive(Clone, Copy)]

@@ -58,21 +58,23 @@ impl<R: Real> Space<R> {
         length_squared(self.between(from, to))
     }
 
-    /// Moves to the nearest grid point.
+    /// Moves along one axis to the nearest grid point.
     #[inline(always)]
-    pub fn moved(&self, position: Position<R>, by: [R; 2]) -> Position<R> {
-        self.rounded(position, by, R::of(0.5))
+    pub fn moved(&self, axis: usize, word: R::Word, by: R) -> R::Word {
+        let steps = by * self.steps_per_length[axis];
+        R::nudge(word, steps + R::of(0.5).copysign(steps))
     }
 
-    /// Moves at least as far as asked, so that the slightest overlap is still undone.
+    /// Moves along one axis at least as far as asked, so that the slightest overlap is still undone.
     #[inline(always)]
-    pub fn pushed(&self, position: Position<R>, by: [R; 2]) -> Position<R> {
-        self.rounded(position, by, R::of(0.999_99))
+    pub fn pushed(&self, axis: usize, word: R::Word, by: R) -> R::Word {
+        let steps = by * self.steps_per_length[axis];
+        R::nudge(word, steps + R::of(0.999_99).copysign(steps))
     }
 
+    /// The minimum image of `to − from` along one axis.
     #[inline(always)]
-    fn rounded(&self, position: Position<R>, by: [R; 2], lean: R) -> Position<R> {
-        let (x, y) = (by[0] * self.steps_per_length[0], by[1] * self.steps_per_length[1]);
-        [R::nudge(position[0], x + lean.copysign(x)), R::nudge(position[1], y + lean.copysign(y))]
+    pub fn along(&self, axis: usize, from: R::Word, to: R::Word) -> R {
+        R::gap(from, to) * self.step[axis]
     }
 }

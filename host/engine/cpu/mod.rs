@@ -1,6 +1,8 @@
 //! The CPU back end: threads, and vectors chosen at run time.
 
 mod all_pairs;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 mod memory;
 mod pool;
 mod simd;

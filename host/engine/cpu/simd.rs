@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use diskflip_kernels::{Kernel, Tally};
+use diskflip_kernels::{Kernel, Portable, Tally, Vectors};
 
 use crate::{Error, Result};
 
@@ -71,7 +71,7 @@ impl Simd {
 
     pub(super) fn run<K: Kernel>(self, kernel: &K, span: Range<usize>, tally: &mut Tally) {
         if !K::VECTORISED {
-            return run_span(kernel, span, tally);
+            return run_span::<K, Portable>(kernel, span, tally);
         }
         match self.0 {
             Level::Scalar => span.for_each(|index| kernel.run(index, tally)),
@@ -81,27 +81,27 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
             Level::Avx512 => unsafe { run_avx512(kernel, span, tally) },
-            _ => run_span(kernel, span, tally),
+            _ => run_span::<K, Portable>(kernel, span, tally),
         }
     }
 }
 
 /// Local copies let the compiler see that a kernel's stores change neither.
 #[inline(always)]
-fn run_span<K: Kernel>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
+fn run_span<K: Kernel, V: Vectors>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
     let (kernel, mut local) = (*kernel, *tally);
-    kernel.run_span(span, &mut local);
+    kernel.run_span::<V>(span, &mut local);
     *tally = local;
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
 fn run_avx2<K: Kernel>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
-    run_span(kernel, span, tally);
+    run_span::<K, super::avx2::Avx2>(kernel, span, tally);
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
 fn run_avx512<K: Kernel>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
-    run_span(kernel, span, tally);
+    run_span::<K, super::avx2::Avx2>(kernel, span, tally);
 }

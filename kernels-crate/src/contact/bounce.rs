@@ -1,6 +1,6 @@
 //! The one rule for an overlap: a pair that is δ too close ends up δ too far apart.
 
-use crate::{Position, Real, Space, Species, Sum, Tally, View, length_squared};
+use crate::{Position, Real, Space, Species, Sum, Tally, Vectors, View, length_squared};
 
 /// The overlap that is left alone. With rounding, none is deeper than 10⁻⁶.
 const TOLERANCE: f64 = 5e-7;
@@ -20,6 +20,16 @@ pub struct Cores<R: Real> {
     pub virial: bool,
 }
 
+/// Overlapping pairs that share no disk, a lane each. Lanes from `len` on repeat the one before.
+pub struct Overlaps<R: Real, const W: usize> {
+    pub len: usize,
+    /// The first disks, and the second ones.
+    pub disks: [[u32; W]; 2],
+    /// Their x words and y words.
+    pub words: [[[R::Word; W]; 2]; 2],
+    pub contacts: [R; W],
+}
+
 impl<R: Real> Cores<R> {
     /// The distance under which a pair overlaps. It leans outwards by the rounding error, so that
     /// the tolerance holds for large disks too.
@@ -28,10 +38,15 @@ impl<R: Real> Cores<R> {
         contact + (contact * R::of(R::ROUNDING) - R::of(TOLERANCE + R::ROUNDING))
     }
 
+    /// The squared distance under which a pair overlaps.
+    #[inline(always)]
+    pub fn limit(contact: R) -> R {
+        Self::threshold(contact) * Self::threshold(contact)
+    }
+
     #[inline(always)]
     pub fn overlaps(gap: [R; 2], contact: R) -> bool {
-        let threshold = Self::threshold(contact);
-        length_squared(gap) < threshold * threshold
+        length_squared(gap) < Self::limit(contact)
     }
 
     /// How much of a pair's correction each disk takes, out of 2. Shares in proportion to diffusion
@@ -51,47 +66,81 @@ impl<R: Real> Cores<R> {
         }
     }
 
-    /// Hands `shove` each disk of an overlapping pair that is free to move, and its move.
-    /// `gap` points from the first disk to the second.
+    /// Whether a disk may be written to.
     #[inline(always)]
-    pub fn bounce(
+    pub fn moves(&self, disk: u32) -> bool {
+        self.even_shares || self.species.of(disk as usize).pinned == 0
+    }
+
+    /// The moves of the first disks and of the second ones, along x and y.
+    #[inline(always)]
+    pub fn bounce<const W: usize>(
         &self,
-        pair: [usize; 2],
-        gap: [R; 2],
-        contact: R,
+        overlaps: &Overlaps<R, W>,
         tally: &mut Tally,
-        mut shove: impl FnMut(usize, [R; 2]),
-    ) {
-        // Centres that coincide part along x.
-        let gap = if length_squared(gap) > R::ZERO { gap } else { [R::of(1e-6), R::ZERO] };
-        let distance = length_squared(gap).sqrt();
-        let depth = contact.at_least(Self::threshold(contact)) - distance;
-        let stretch = depth.at_least(R::of(TOLERANCE)) / distance;
-        let push = [gap[0] * stretch, gap[1] * stretch];
-        if self.even_shares {
-            shove(pair[0], [-push[0], -push[1]]);
-            shove(pair[1], push);
-        } else {
-            let [first, second] = self.shares(pair);
-            if first > R::ZERO {
-                shove(pair[0], [-push[0] * first, -push[1] * first]);
+    ) -> [[[R; W]; 2]; 2] {
+        let Overlaps { len, disks, words: [from, to], contacts } = overlaps;
+        let (mut moves, mut work) = ([[[R::ZERO; W]; 2]; 2], [R::ZERO; W]);
+        for k in 0..W {
+            let x = self.space.along(0, from[0][k], to[0][k]);
+            let y = self.space.along(1, from[1][k], to[1][k]);
+            // Centres that coincide part along x.
+            let x = if x * x + y * y > R::ZERO { x } else { R::of(1e-6) };
+            let distance = (x * x + y * y).sqrt();
+            let depth = contacts[k].at_least(Self::threshold(contacts[k])) - distance;
+            let stretch = depth.at_least(R::of(TOLERANCE)) / distance;
+            (moves[1][0][k], moves[1][1][k]) = (x * stretch, y * stretch);
+            (moves[0][0][k], moves[0][1][k]) = (-moves[1][0][k], -moves[1][1][k]);
+            work[k] = depth * distance;
+        }
+        if !self.even_shares {
+            let mut shares = [[R::ZERO; W]; 2];
+            for k in 0..W {
+                [shares[0][k], shares[1][k]] =
+                    self.shares([disks[0][k] as usize, disks[1][k] as usize]);
             }
-            if second > R::ZERO {
-                shove(pair[1], [push[0] * second, push[1] * second]);
+            for side in 0..2 {
+                for k in 0..W {
+                    moves[side][0][k] = moves[side][0][k] * shares[side][k];
+                    moves[side][1][k] = moves[side][1][k] * shares[side][k];
+                }
             }
         }
         if self.virial {
-            let diffusion = self.species.of(pair[0]).diffusion + self.species.of(pair[1]).diffusion;
-            let virial = (R::of(2.0) * depth * distance / diffusion).narrow();
-            tally.add(Sum::Virial, (virial * Tally::FINE) as i64);
+            for k in 0..W.min(*len) {
+                let diffusion = |side: usize| self.species.of(disks[side][k] as usize).diffusion;
+                let virial = (R::of(2.0) * work[k] / (diffusion(0) + diffusion(1))).narrow();
+                tally.add(Sum::Virial, (virial * Tally::FINE) as i64);
+            }
         }
+        moves
     }
 
-    /// Bounces a pair at once.
+    /// Bounces the pairs at once.
     #[inline(always)]
-    pub fn reflect(&self, pair: [usize; 2], gap: [R; 2], contact: R, tally: &mut Tally) {
-        self.bounce(pair, gap, contact, tally, |disk, by| {
-            self.positions.set(disk, self.space.pushed(self.positions.get(disk), by));
-        });
+    pub fn reflect<const W: usize, V: Vectors>(
+        &self,
+        overlaps: &Overlaps<R, W>,
+        tally: &mut Tally,
+    ) {
+        let (moves, mut words) = (self.bounce(overlaps, tally), overlaps.words);
+        for side in 0..2 {
+            for axis in 0..2 {
+                for k in 0..W {
+                    words[side][axis][k] =
+                        self.space.pushed(axis, words[side][axis][k], moves[side][axis][k]);
+                }
+            }
+        }
+        for side in 0..2 {
+            let (disks, words) = (&overlaps.disks[side], &words[side]);
+            if self.even_shares {
+                V::scatter::<R, W>(self.positions, disks, words);
+                continue;
+            }
+            for k in (0..W).filter(|&k| self.moves(disks[k])) {
+                self.positions.set(disks[k] as usize, [words[0][k], words[1][k]]);
+            }
+        }
     }
 }

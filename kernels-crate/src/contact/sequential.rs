@@ -1,7 +1,7 @@
 //! The baseline of Strating (1999): one thread tests every pair in turn.
 
-use super::Cores;
-use crate::{Kernel, Peak, Real, Tally};
+use super::bounce::{Cores, Overlaps};
+use crate::{Kernel, Peak, Portable, Real, Tally};
 
 /// Once: pairs each disk of `rows` with every later one. Raises [`Peak::Round`] if it moves any.
 #[derive(Clone, Copy)]
@@ -30,7 +30,15 @@ impl<R: Real> Kernel for SweepAllPairs<R> {
                 let (first, second) = (species.of(a), species.of(b));
                 let contact = growth * (first.radius + second.radius);
                 if Cores::overlaps(gap, contact) && first.pinned & second.pinned == 0 {
-                    self.cores.reflect([a, b], gap, contact, tally);
+                    let [x, y] = positions.get(b);
+                    let words = [[[here[0]], [here[1]]], [[x], [y]]];
+                    let overlap = Overlaps {
+                        len: 1,
+                        disks: [[a as u32], [b as u32]],
+                        words,
+                        contacts: [contact],
+                    };
+                    self.cores.reflect::<1, Portable>(&overlap, tally);
                     tally.raise(Peak::Round, self.round);
                     here = positions.get(a);
                 }

@@ -2,7 +2,8 @@
 
 use super::sweep::sweep;
 use super::{Cores, Pairs};
-use crate::{Kernel, Peak, Real, Tally, View, length_squared};
+use crate::kernel::in_lanes;
+use crate::{Kernel, Peak, Real, Tally, Vectors, View, length_squared};
 
 /// The longest move of one round.
 const CLAMP: f64 = 0.25;
@@ -21,19 +22,32 @@ pub struct SumPushes<R: Real> {
 
 impl<R: Real> Kernel for SumPushes<R> {
     const COST: usize = 300;
-    const VECTORISED: bool = true;
     const CREWED: bool = true;
+    in_lanes!(1, V);
+}
 
+impl<R: Real> SumPushes<R> {
     #[inline(always)]
-    fn run(&self, index: usize, tally: &mut Tally) {
+    fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
         let tile = self.pairs.tiles.tile(self.phase, index);
-        sweep(&self.cores, &self.pairs, tile, |pair, gap, contact| {
-            tally.raise(Peak::Round, self.round);
-            self.cores.bounce(pair, gap, contact, tally, |disk, by| {
-                let sum = self.pushes.get(disk);
-                self.pushes.set(disk, [sum[0] + by[0], sum[1] + by[1]]);
-            });
-        });
+        sweep::<R, V>(
+            &self.cores,
+            &self.pairs,
+            tile,
+            #[inline(always)]
+            |overlaps| {
+                tally.raise(Peak::Round, self.round);
+                let moves = self.cores.bounce(overlaps, tally);
+                for (disks, [x, y]) in overlaps.disks.iter().zip(moves) {
+                    for k in
+                        (0..disks.len().min(overlaps.len)).filter(|&k| self.cores.moves(disks[k]))
+                    {
+                        let sum = self.pushes.get(disks[k] as usize);
+                        self.pushes.set(disks[k] as usize, [sum[0] + x[k], sum[1] + y[k]]);
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -54,7 +68,9 @@ impl<R: Real> Kernel for ApplyPushes<R> {
         let Cores { space, positions, .. } = self.cores;
         let push = self.pushes.get(disk);
         let scale = R::of(CLAMP) / length_squared(push).sqrt().at_least(R::of(CLAMP));
-        positions.set(disk, space.pushed(positions.get(disk), [push[0] * scale, push[1] * scale]));
+        let [x, y] = positions.get(disk);
+        positions
+            .set(disk, [space.pushed(0, x, push[0] * scale), space.pushed(1, y, push[1] * scale)]);
         self.pushes.set(disk, [R::ZERO; 2]);
     }
 }

@@ -3,72 +3,167 @@
 use core::ops::Range;
 use core::sync::atomic::Ordering::Relaxed;
 
+use super::bounce::Overlaps;
 use super::{COLOURS, Cores, Pairs};
 use crate::intrinsics::{crew, keep_scalar};
+use crate::kernel::in_lanes;
 use crate::tiles::Tile;
-use crate::{Kernel, Peak, Position, Real, Space, Tally, View};
+use crate::{Kernel, Peak, Real, Tally, Vectors, View};
 
-/// Tests up to `crew::GRASP` disjoint pairs together, and hands `act` those that overlap.
+/// Pairs that are tested together.
+const LANES: usize = if crew::GRASP < 8 { 1 } else { 8 };
+
 #[inline(always)]
-fn test<R: Real>(
+fn contact<R: Real>(cores: &Cores<R>, pairs: &Pairs<R>, place: usize) -> R {
+    if pairs.contacts.is_empty() { cores.growth } else { cores.growth * pairs.contacts.get(place) }
+}
+
+/// Bit k tells whether the pair at `place(k)` overlaps.
+#[inline(always)]
+fn test<R: Real, V: Vectors>(
+    cores: &Cores<R>,
+    pairs: &Pairs<R>,
+    place: impl Fn(usize) -> usize,
+) -> u64 {
+    let from = V::gather::<R, LANES>(
+        cores.positions,
+        #[inline(always)]
+        |k| pairs.disks.at(place(k))[0],
+    );
+    let to = V::gather::<R, LANES>(
+        cores.positions,
+        #[inline(always)]
+        |k| pairs.disks.at(place(k))[1],
+    );
+    let (mut squared, mut limits) = ([R::ZERO; LANES], [Cores::limit(cores.growth); LANES]);
+    for k in 0..LANES {
+        let x = cores.space.along(0, from[0][k], to[0][k]);
+        let y = cores.space.along(1, from[1][k], to[1][k]);
+        squared[k] = x * x + y * y;
+    }
+    if !pairs.contacts.is_empty() {
+        for k in 0..LANES {
+            limits[k] = Cores::limit(contact(cores, pairs, place(k)));
+        }
+    }
+    V::below(&squared, &limits)
+}
+
+/// Pairs that one member of a crew tests before it bounces any.
+const GRASP: usize = if LANES == 1 { 1 } else { 240 };
+
+/// Per byte: the numbers of its set bits, a byte each.
+const SET_BITS: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 255;
+    while byte > 0 {
+        let mut bit = 8;
+        while bit > 0 {
+            bit -= 1;
+            if byte >> bit & 1 == 1 {
+                table[byte] = table[byte] << 8 | bit;
+            }
+        }
+        byte -= 1;
+    }
+    table
+};
+
+/// Lists the offsets in `places` of the pairs that overlap, with no branch on any, and counts them.
+#[inline(always)]
+fn sift<R: Real, V: Vectors>(
     cores: &Cores<R>,
     pairs: &Pairs<R>,
     places: Range<usize>,
-    gaps: &mut [Position<R>; crew::GRASP],
-    act: &mut impl FnMut([usize; 2], [R; 2], R),
-) {
-    let (first, len) = (places.start, places.len().min(crew::GRASP));
-    let disks = |k: usize| {
-        let [a, b] = pairs.disks.get(first + k);
-        [a as usize, b as usize]
+    hits: &mut Hits,
+) -> usize {
+    let (first, len) = (places.start, places.end - places.start);
+    if LANES == 1 {
+        return test::<R, V>(cores, pairs, |_| first) as usize;
+    }
+    let mut count = 0;
+    let mut record = |offset: usize, bits: u64| {
+        let offsets = SET_BITS[bits as usize % 256] + offset as u64 * 0x0101_0101_0101_0101;
+        hits[count % 256..][..8].copy_from_slice(&offsets.to_le_bytes());
+        count += bits.count_ones() as usize;
     };
-    let contact = |k: usize| {
-        if pairs.contacts.is_empty() {
-            cores.growth
-        } else {
-            cores.growth * pairs.contacts.get(first + k)
-        }
-    };
-    for k in 0..len {
-        let [a, b] = disks(k);
-        gaps[k] = Space::<R>::difference(cores.positions.get(a), cores.positions.get(b));
-        keep_scalar();
+    for offset in (0..len / LANES).map(|vector| vector * LANES) {
+        record(
+            offset,
+            test::<R, V>(
+                cores,
+                pairs,
+                #[inline(always)]
+                |k| first + offset + k,
+            ),
+        );
     }
-    let mut overlapping = 0u64;
-    for k in 0..len {
-        overlapping |= (Cores::overlaps(cores.space.vector(gaps[k]), contact(k)) as u64) << k;
+    let (offset, rest) = (len - len % LANES, len % LANES);
+    if rest > 0 {
+        let bits = test::<R, V>(
+            cores,
+            pairs,
+            #[inline(always)]
+            |k| first + offset + k.min(rest - 1),
+        );
+        record(offset, bits & ((1 << rest) - 1));
     }
-    while overlapping != 0 {
-        let k = overlapping.trailing_zeros() as usize % crew::GRASP;
-        overlapping &= overlapping - 1;
-        act(disks(k), cores.space.vector(gaps[k]), contact(k));
-    }
+    count
 }
 
-/// Hands `act` the disks, gap and contact distance of each overlapping pair of a tile.
+type Hits = [u8; if LANES == 1 { 8 } else { 256 + 8 }];
+
+/// Hands `act` the overlapping pairs of a tile, colour by colour.
 #[inline(always)]
-pub(super) fn sweep<R: Real>(
+pub(super) fn sweep<R: Real, V: Vectors>(
     cores: &Cores<R>,
     pairs: &Pairs<R>,
     tile: Tile,
-    mut act: impl FnMut([usize; 2], [R; 2], R),
+    mut act: impl FnMut(&Overlaps<R, LANES>),
 ) {
     let counts = pairs.counts.at(pairs.tiles.turn(tile));
-    let mut gaps = [Position::<R>::default(); crew::GRASP];
-    let mut first = pairs.slots(tile).start;
+    let (mut first, mut hits): (_, Hits) = (pairs.slots(tile).start, [0; _]);
     for colour in 0..COLOURS {
         let end = first + counts[colour] as usize;
         if end == first {
             break;
         }
-        let (mut place, grasp, stride) = if colour < COLOURS - 1 {
-            (first + crew::rank() * crew::GRASP, crew::GRASP, crew::SIZE * crew::GRASP)
+        let (mut start, grasp, stride) = if colour < COLOURS - 1 {
+            (first + crew::rank() * GRASP, GRASP, crew::SIZE * GRASP)
         } else {
             (if crew::rank() == 0 { first } else { end }, 1, 1)
         };
-        while place < end {
-            test(cores, pairs, place..end.min(place + grasp), &mut gaps, &mut act);
-            place += stride;
+        while start < end {
+            let count = sift::<R, V>(cores, pairs, start..end.min(start + grasp), &mut hits);
+            let mut done = 0;
+            while done < count {
+                let place = |k: usize| {
+                    start
+                        + if LANES == 1 {
+                            0
+                        } else {
+                            hits[(done + k).min(count - 1) % 256] as usize
+                        }
+                };
+                let (mut disks, mut contacts) = ([[0; LANES]; 2], [cores.growth; LANES]);
+                for k in 0..LANES {
+                    let pair = pairs.disks.at(place(k));
+                    (disks[0][k], disks[1][k]) = (pair[0], pair[1]);
+                    keep_scalar();
+                }
+                if !pairs.contacts.is_empty() {
+                    for k in 0..LANES {
+                        contacts[k] = contact(cores, pairs, place(k));
+                    }
+                }
+                let words = [
+                    V::gather::<R, LANES>(cores.positions, |k| disks[0][k]),
+                    V::gather::<R, LANES>(cores.positions, |k| disks[1][k]),
+                ];
+                act(&Overlaps { len: count - done, disks, words, contacts });
+                done += LANES;
+            }
+            start += stride;
         }
         crew::sync();
         first = end;
@@ -91,11 +186,13 @@ pub struct Reflect<R: Real> {
 
 impl<R: Real> Kernel for Reflect<R> {
     const COST: usize = 300;
-    const VECTORISED: bool = true;
     const CREWED: bool = true;
+    in_lanes!(1, V);
+}
 
+impl<R: Real> Reflect<R> {
     #[inline(always)]
-    fn run(&self, index: usize, tally: &mut Tally) {
+    fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
         let tiles = self.pairs.tiles;
         let awake = self.awake.atomic(self.phase as usize * tiles.per_phase() + index);
         if self.round > 1 && awake.load(Relaxed) == 0 {
@@ -107,10 +204,20 @@ impl<R: Real> Kernel for Reflect<R> {
 
         let tile = tiles.tile(self.phase, index);
         let mut disturbed = 0;
-        sweep(&self.cores, &self.pairs, tile, |pair, gap, contact| {
-            self.cores.reflect(pair, gap, contact, tally);
-            disturbed |= self.pairs.badges.get(pair[0]) | self.pairs.badges.get(pair[1]);
-        });
+        sweep::<R, V>(
+            &self.cores,
+            &self.pairs,
+            tile,
+            #[inline(always)]
+            |overlaps| {
+                self.cores.reflect::<LANES, V>(overlaps, tally);
+                for k in 0..LANES {
+                    let badges =
+                        |side: usize| self.pairs.badges.get(overlaps.disks[side][k] as usize);
+                    disturbed |= badges(0) | badges(1);
+                }
+            },
+        );
         if disturbed != 0 {
             tally.raise(Peak::Round, self.round);
             tiles.around(tile, |other| {

@@ -2,9 +2,8 @@
 
 use super::laws::Law;
 use super::{GROUP, Neighbors};
-use crate::intrinsics::keep_scalar;
 use crate::kernel::in_lanes;
-use crate::{Kernel, Position, Real, Space, Species, Tally, View, length_squared};
+use crate::{Kernel, Position, Real, Space, Species, Tally, Vectors, View, length_squared};
 
 /// Per disk: copies its species' α beside it.
 #[derive(Clone, Copy)]
@@ -38,20 +37,29 @@ pub struct NearSum<R: Real, L> {
 
 impl<R: Real, L: Law<R>> NearSum<R, L> {
     #[inline(always)]
-    fn lanes<const W: usize>(&self, first: usize, _: &mut Tally) {
-        let targets = self.positions.lanes::<W>(first);
+    fn lanes<const W: usize, V: Vectors>(&self, first: usize, _: &mut Tally) {
+        let targets = V::gather::<R, W>(
+            self.positions,
+            #[inline(always)]
+            |k| (first + k) as u32,
+        );
         let (mut x, mut y) = ([R::ZERO; W], [R::ZERO; W]);
-        let (mut sources, mut alphas) = (*targets, [R::ZERO; W]);
         for entry in 0..self.neighbors.longest::<W>(first) {
             let others = self.neighbors.entries.lanes::<W>(self.neighbors.place(first, entry));
+            let sources = V::gather::<R, W>(
+                self.positions,
+                #[inline(always)]
+                |k| others[k],
+            );
+            let mut alphas = [R::ZERO; W];
             for k in 0..W {
-                sources[k] = self.positions.get(others[k] as usize);
                 alphas[k] = self.alphas.get(others[k] as usize);
-                keep_scalar();
             }
             for k in 0..W {
                 // Padding adds exactly zero, since its r is zero and its weight finite.
-                let r = self.space.between(sources[k], targets[k]);
+                let r = self
+                    .space
+                    .between([sources[0][k], sources[1][k]], [targets[0][k], targets[1][k]]);
                 let squared = length_squared(r);
                 let weight = alphas[k] * self.law.weight(squared.at_least(R::of(1e-6)));
                 let weight = if squared < self.cutoff * self.cutoff { weight } else { R::ZERO };
@@ -67,5 +75,5 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
 
 impl<R: Real, L: Law<R>> Kernel for NearSum<R, L> {
     const COST: usize = 15;
-    in_lanes!(GROUP);
+    in_lanes!(GROUP, V);
 }

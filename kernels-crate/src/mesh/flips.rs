@@ -7,7 +7,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use super::predicates::{FLIP, KEEP, UNSURE};
 use super::{Mesh, Metric, shift_of};
-use crate::{Kernel, Peak, Point, Sum, Tally, View};
+use crate::{Kernel, Peak, Point, Sum, Tally, Vectors, View};
 
 /// An edge that should flip.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
@@ -109,6 +109,9 @@ impl Round {
     fn decide(&self, edge: usize, glance: u32) -> (bool, i64) {
         if glance == UNSURE {
             let verdict = Metric::judge(self.metric.weights, self.mesh.rim_spans(edge));
+            if verdict.long {
+                self.mesh.shifts_may_change.atomic(0).store(1, Relaxed);
+            }
             (verdict.flip, verdict.inverted)
         } else {
             (glance == FLIP, 0)
@@ -171,7 +174,7 @@ impl Kernel for Scan {
     }
 
     #[inline(always)]
-    fn run_span(&self, mut span: Range<usize>, tally: &mut Tally) {
+    fn run_span<V: Vectors>(&self, mut span: Range<usize>, tally: &mut Tally) {
         let mut outbox = Outbox::<64>::new();
         while span.len() >= 64 {
             self.lanes::<64, 64>(span.start, &mut outbox, tally);
@@ -282,7 +285,7 @@ impl Kernel for Recheck {
     }
 
     #[inline(always)]
-    fn run_span(&self, span: Range<usize>, tally: &mut Tally) {
+    fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
         let mut outbox = Outbox::<32>::new();
         for index in span {
             self.visit(index, &mut outbox, tally);

@@ -1,6 +1,9 @@
 //! Carrying the mesh's vertices to the disks' present positions, in one move or several.
 
+use core::sync::atomic::Ordering::Relaxed;
+
 use super::{Mesh, shift_of, span};
+use crate::kernel::in_lanes;
 use crate::{Kernel, Peak, Point, Position, Real, Tally, View, coarse};
 
 /// One of the equal legs of a straight journey.
@@ -13,8 +16,6 @@ pub struct Journey<R: Real> {
     pub halvings: u32,
     /// Counted from 1.
     pub leg: u32,
-    /// The shifts before this leg.
-    pub shift: View<u16>,
     /// The mesh that is moved.
     pub mesh: Mesh,
 }
@@ -30,7 +31,7 @@ impl<R: Real> Journey<R> {
     }
 }
 
-/// Per edge: changes its shift if it grows or shrinks through half the box. Raises [`Peak::Alarm`]
+/// Per edge, after [`MovePoints`]: changes its shift if it grows or shrinks through half the box. Raises [`Peak::Alarm`]
 /// for an edge too long to store.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -40,11 +41,16 @@ impl<R: Real> Kernel for MoveEdges<R> {
     const COST: usize = 3;
 
     #[inline(always)]
+    fn extent(&self, edges: usize) -> usize {
+        if self.0.mesh.shifts_may_change.get(0) == 0 { 0 } else { edges }
+    }
+
+    #[inline(always)]
     fn run(&self, edge: usize, tally: &mut Tally) {
         let journey = &self.0;
         let [a, b] = journey.mesh.ends(edge);
         let (old_a, old_b) = (journey.after(journey.leg - 1, a), journey.after(journey.leg - 1, b));
-        let old = span(old_a, old_b, journey.shift.get(edge));
+        let old = span(old_a, old_b, journey.mesh.shift.get(edge));
         let move_a = span(old_a, journey.after(journey.leg, a), 0);
         let move_b = span(old_b, journey.after(journey.leg, b), 0);
         let shift = shift_of([old[0] + move_b[0] - move_a[0], old[1] + move_b[1] - move_a[1]]);
@@ -58,12 +64,25 @@ impl<R: Real> Kernel for MoveEdges<R> {
 #[repr(C)]
 pub struct MovePoints<R: Real>(pub Journey<R>);
 
+impl<R: Real> MovePoints<R> {
+    #[inline(always)]
+    fn lanes<const W: usize>(&self, first: usize, _: &mut Tally) {
+        let (journey, mut points, mut reach) = (&self.0, [[0; 2]; W], 0);
+        for k in 0..W {
+            let from = journey.from.get(first + k);
+            points[k] = journey.after(journey.leg, first + k);
+            for axis in 0..2 {
+                reach |= points[k][axis].wrapping_sub(from[axis]).wrapping_add(1 << 28);
+            }
+        }
+        journey.mesh.points.set_lanes(first, &points);
+        if reach >> 29 != 0 {
+            journey.mesh.shifts_may_change.atomic(0).store(1, Relaxed);
+        }
+    }
+}
+
 impl<R: Real> Kernel for MovePoints<R> {
     const COST: usize = 1;
-    const VECTORISED: bool = true;
-
-    #[inline(always)]
-    fn run(&self, vertex: usize, _: &mut Tally) {
-        self.0.mesh.points.set(vertex, self.0.after(self.0.leg, vertex));
-    }
+    in_lanes!(64);
 }

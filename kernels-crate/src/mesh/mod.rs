@@ -26,6 +26,9 @@ pub struct Mesh {
     pub next: View<u32>,
     /// Per edge: whole boxes to add to the minimum image of half-edge `2e`, as two `i8`.
     pub shift: View<u16>,
+    /// One word. Zero promises that no edge is over a quarter of the box and no move over a
+    /// sixteenth, which spares most updates a pass over the edges.
+    pub shifts_may_change: View<u32>,
 }
 
 /// The minimum image of `to − from`, plus `shift` boxes.

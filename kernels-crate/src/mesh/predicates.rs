@@ -29,6 +29,8 @@ pub(super) struct Verdict {
     pub inverted: i64,
     /// How many would have none after the flip.
     pub inverted_after: i64,
+    /// Whether a side of either is over a quarter of the box. The filter is never sure of those.
+    pub long: bool,
 }
 
 fn cross(u: Span, v: Span) -> i128 {
@@ -97,6 +99,8 @@ impl Metric {
             sin_sum.is_negative() && near > 0 && far > 0
         };
         let count = |one: i128, other: i128| (one <= 0) as i64 + (other <= 0) as i64;
-        Verdict { flip, inverted: count(left, right), inverted_after: count(near, far) }
+        let far_out = |u: Span| (u[0].abs() | u[1].abs()) >> 30 != 0;
+        let long = far_out(bc) || far_out(ca) || far_out(ad) || far_out(db);
+        Verdict { flip, long, inverted: count(left, right), inverted_after: count(near, far) }
     }
 }

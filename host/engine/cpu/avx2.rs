@@ -1,0 +1,110 @@
+//! Gathers and comparisons for x86 processors with AVX2.
+
+use std::arch::asm;
+#[allow(clippy::wildcard_imports, reason = "the intrinsics are many, and prefixed")]
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+use diskflip_kernels::{Portable, Position, Real, Vectors, View};
+
+/// Must only be named in code that has checked for AVX2.
+pub(super) struct Avx2;
+
+/// Hides where a vector came from or goes. Otherwise the compiler turns whole positions into single
+/// words or gather instructions, both of which are slower.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut vector: __m256) -> __m256 {
+    // SAFETY: there is no instruction.
+    unsafe {
+        asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
+    };
+    vector
+}
+
+/// Four positions side by side.
+#[inline(always)]
+fn four(positions: View<f64>, disks: [u32; 4]) -> __m256 {
+    // SAFETY: the processor has AVX2.
+    unsafe {
+        let a = opaque(cast(_mm256_set1_pd(positions.get(disks[0] as usize))));
+        let b = opaque(cast(_mm256_set1_pd(positions.get(disks[1] as usize))));
+        let c = opaque(cast(_mm256_set1_pd(positions.get(disks[2] as usize))));
+        let d = opaque(cast(_mm256_set1_pd(positions.get(disks[3] as usize))));
+        opaque(_mm256_blend_ps::<0xf0>(
+            _mm256_blend_ps::<0x0c>(a, b),
+            _mm256_blend_ps::<0xc0>(c, d),
+        ))
+    }
+}
+
+impl Vectors for Avx2 {
+    #[inline(always)]
+    fn gather<R: Real, const W: usize>(
+        positions: View<Position<R>>,
+        disk: impl Fn(usize) -> u32,
+    ) -> [[R::Word; W]; 2] {
+        if size_of::<R>() != 4 || !W.is_multiple_of(8) {
+            return Portable::gather::<R, W>(positions, disk);
+        }
+        let mut words = [[R::Word::default(); W]; 2];
+        for eighth in 0..W / 8 {
+            let k = 8 * eighth;
+            let low = four(positions.cast(), [disk(k), disk(k + 1), disk(k + 4), disk(k + 5)]);
+            let high = four(positions.cast(), [disk(k + 2), disk(k + 3), disk(k + 6), disk(k + 7)]);
+            // SAFETY: the processor has AVX2, and each row has eight more 32-bit words.
+            unsafe {
+                _mm256_storeu_ps(
+                    words[0].as_mut_ptr().add(k).cast(),
+                    _mm256_shuffle_ps::<0x88>(low, high),
+                );
+                _mm256_storeu_ps(
+                    words[1].as_mut_ptr().add(k).cast(),
+                    _mm256_shuffle_ps::<0xdd>(low, high),
+                );
+            }
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn scatter<R: Real, const W: usize>(
+        positions: View<Position<R>>,
+        disks: &[u32; W],
+        words: &[[R::Word; W]; 2],
+    ) {
+        if size_of::<R>() != 4 || W != 8 {
+            return Portable::scatter::<R, W>(positions, disks, words);
+        }
+        // SAFETY: the processor has AVX2, and each row has eight 32-bit words.
+        let pairs: [f64; 8] = unsafe {
+            let (x, y) = (
+                _mm256_loadu_ps(words[0].as_ptr().cast()),
+                _mm256_loadu_ps(words[1].as_ptr().cast()),
+            );
+            cast([_mm256_unpacklo_ps(x, y), _mm256_unpackhi_ps(x, y)])
+        };
+        for (pair, k) in pairs.into_iter().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
+            // SAFETY: the disk is in bounds. Volatile keeps the compiler from merging stores into a scatter.
+            unsafe { positions.cast::<f64>().start().add(disks[k] as usize).write_volatile(pair) };
+        }
+    }
+
+    #[inline(always)]
+    fn below<R: Real, const W: usize>(values: &[R; W], limits: &[R; W]) -> u64 {
+        if size_of::<R>() != 4 || !W.is_multiple_of(8) {
+            return Portable::below(values, limits);
+        }
+        let mut bits = 0;
+        for eighth in 0..W / 8 {
+            // SAFETY: the processor has AVX2, and each array has eight more `f32`.
+            let mask = unsafe {
+                let values = _mm256_loadu_ps(values.as_ptr().add(8 * eighth).cast());
+                let limits = _mm256_loadu_ps(limits.as_ptr().add(8 * eighth).cast());
+                _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(values, limits))
+            };
+            bits |= (mask as u64) << (8 * eighth);
+        }
+        bits
+    }
+}
