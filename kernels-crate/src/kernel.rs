@@ -2,7 +2,11 @@
 
 use core::ops::Range;
 
+#[cfg(target_arch = "nvptx64")]
+use self::Kernel as Compiled;
 use crate::Vectors;
+#[cfg(not(target_arch = "nvptx64"))]
+use crate::cpu::Compiled;
 
 /// Threads in each block of a GPU launch.
 pub const GPU_BLOCK: usize = 128;
@@ -35,7 +39,7 @@ pub trait Kernel: Copy + Send + Sync {
 }
 
 /// A kernel that is in the list of `for_each_kernel`.
-pub trait Entry: Kernel {
+pub trait Entry: Compiled {
     /// Its name in the PTX.
     const NAME: &'static str;
 }

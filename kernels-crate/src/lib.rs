@@ -15,6 +15,8 @@ pub mod arrange;
 pub mod bins;
 pub mod cells;
 pub mod contact;
+#[cfg(not(target_arch = "nvptx64"))]
+pub mod cpu;
 #[cfg(target_arch = "nvptx64")]
 mod device;
 pub mod elementary;

@@ -1,8 +1,5 @@
 //! The CPU back end: threads, and vectors chosen at run time.
 
-mod all_pairs;
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 mod memory;
 mod pool;
 mod simd;
@@ -111,7 +108,7 @@ impl Device for Cpu {
         let (threads, simd) =
             (targets * kernel.positions.len() / 10 / LEAST_SHARED_WORK, self.simd);
         self.pool.run(targets, LANES, threads, &|span, tally| {
-            all_pairs::sum(simd, kernel, span, tally);
+            simd.run(kernel, span, tally);
         });
         Ok(())
     }

@@ -1,11 +1,12 @@
 //! Gathers and comparisons for x86 processors with AVX2.
 
-use std::arch::asm;
+use core::arch::asm;
 #[allow(clippy::wildcard_imports, reason = "the intrinsics are many, and prefixed")]
-use std::arch::x86_64::*;
+use core::arch::x86_64::*;
 
 use bytemuck::cast;
-use diskflip_kernels::{Portable, Position, Real, Vectors, View};
+
+use crate::{Portable, Position, Real, Vectors, View};
 
 /// Must only be named in code that has checked for AVX2.
 pub(super) struct Avx2;

@@ -1,44 +1,53 @@
 //! The single-precision all-pairs sum with the hardware's reciprocal square root.
 
-use std::ops::Range;
+use core::any::Any;
+use core::ops::Range;
 
-use diskflip_kernels::force::AllPairs;
-use diskflip_kernels::{Real, Tally};
+use super::{Compiled, Level, dispatch};
+use crate::force::AllPairs;
+use crate::{Real, Tally};
 
-use super::simd::{Level, Simd};
+impl<R: Real> Compiled for AllPairs<R> {
+    unsafe fn run_at(&self, level: Level, span: Range<usize>, tally: &mut Tally) {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { sum(self, level, span, tally) }
+    }
+}
 
-pub(super) fn sum<R: Real>(
-    simd: Simd,
-    kernel: &AllPairs<R>,
-    span: Range<usize>,
-    tally: &mut Tally,
-) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(single) = (kernel as &dyn std::any::Any).downcast_ref::<AllPairs<f32>>() {
-        let square = single.space.step[0] == single.space.step[1];
-        // SAFETY: a `Simd` only has levels that the processor has.
-        unsafe {
-            match (simd.level(), square) {
-                (Level::Avx512, true) => return x86::avx512::<true>(single, span),
-                (Level::Avx512, false) => return x86::avx512::<false>(single, span),
-                (Level::Avx2, true) => return x86::avx2::<true>(single, span),
-                (Level::Avx2, false) => return x86::avx2::<false>(single, span),
-                (Level::Scalar | Level::Baseline, _) => {}
-            }
+#[inline(never)]
+unsafe fn sum(kernel: &dyn Any, level: Level, span: Range<usize>, tally: &mut Tally) {
+    if let Some(double) = kernel.downcast_ref::<AllPairs<f64>>() {
+        // SAFETY: the processor has `level`.
+        return unsafe { dispatch(double, level, span, tally) };
+    }
+    let Some(single) = kernel.downcast_ref::<AllPairs<f32>>() else { return };
+    let square = single.space.step[0] == single.space.step[1];
+    // SAFETY: as above.
+    unsafe {
+        match (level, square) {
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512, true) => x86::avx512::<true>(single, span),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx512, false) => x86::avx512::<false>(single, span),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, true) => x86::avx2::<true>(single, span),
+            #[cfg(target_arch = "x86_64")]
+            (Level::Avx2, false) => x86::avx2::<false>(single, span),
+            _ => dispatch(single, level, span, tally),
         }
     }
-    simd.run(kernel, span, tally);
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     #[allow(clippy::wildcard_imports, reason = "the intrinsics are many, and prefixed")]
-    use std::arch::x86_64::*;
-    use std::array::from_fn;
-    use std::ops::Range;
+    use core::arch::x86_64::*;
+    use core::array::from_fn;
+    use core::ops::Range;
 
     use bytemuck::cast;
-    use diskflip_kernels::force::AllPairs;
+
+    use crate::force::AllPairs;
 
     /// Each lane sums for one target, so the order of a sum depends on neither width nor threads.
     /// Lengths are in grid steps along x until the end, which saves scaling them.
