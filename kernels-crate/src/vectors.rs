@@ -18,6 +18,16 @@ pub trait Vectors {
         words
     }
 
+    /// `W` scattered numbers.
+    #[inline(always)]
+    fn pick<R: Real, const W: usize>(values: View<R>, indices: &[u32; W]) -> [R; W] {
+        let mut picked = [R::ZERO; W];
+        for k in 0..W {
+            picked[k] = values.get(indices[k] as usize);
+        }
+        picked
+    }
+
     /// The reverse of `gather`.
     #[inline(always)]
     fn scatter<R: Real, const W: usize>(

@@ -69,6 +69,37 @@ impl Vectors for Avx2 {
     }
 
     #[inline(always)]
+    fn pick<R: Real, const W: usize>(values: View<R>, indices: &[u32; W]) -> [R; W] {
+        if size_of::<R>() != 4 || !W.is_multiple_of(8) {
+            return Portable::pick(values, indices);
+        }
+        let (values, mut picked) = (values.cast::<f32>(), [R::ZERO; W]);
+        for first in (0..W).step_by(8) {
+            // SAFETY: the processor has AVX2, and `picked` has eight more `f32`.
+            unsafe {
+                let mut all = [_mm256_setzero_ps(); 8];
+                for k in 0..8 {
+                    all[k] = opaque(_mm256_set1_ps(values.get(indices[first + k] as usize)));
+                }
+                let [a, b, c, d, e, f, g, h] = all;
+                let low = _mm256_blend_ps::<0x0c>(
+                    _mm256_blend_ps::<0x02>(a, b),
+                    _mm256_blend_ps::<0x08>(c, d),
+                );
+                let high = _mm256_blend_ps::<0xc0>(
+                    _mm256_blend_ps::<0x20>(e, f),
+                    _mm256_blend_ps::<0x80>(g, h),
+                );
+                _mm256_storeu_ps(
+                    picked.as_mut_ptr().add(first).cast(),
+                    opaque(_mm256_blend_ps::<0xf0>(low, high)),
+                );
+            }
+        }
+        picked
+    }
+
+    #[inline(always)]
     fn scatter<R: Real, const W: usize>(
         positions: View<Position<R>>,
         disks: &[u32; W],

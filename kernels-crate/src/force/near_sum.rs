@@ -51,10 +51,7 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
                 #[inline(always)]
                 |k| others[k],
             );
-            let mut alphas = [R::ZERO; W];
-            for k in 0..W {
-                alphas[k] = self.alphas.get(others[k] as usize);
-            }
+            let alphas = V::pick(self.alphas, others);
             for k in 0..W {
                 // Padding adds exactly zero, since its r is zero and its weight finite.
                 let r = self
