@@ -10,6 +10,14 @@ from pathlib import Path
 from .states import State
 from .tools import ROOT, Command, Finished, ToolError, execute, say
 
+# Keeps Open MPI to this machine: shared memory between the ranks, and loopback to the launcher.
+LOCAL_MPI = {
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+}
+
 
 @dataclass(frozen=True)
 class Work:
@@ -94,7 +102,7 @@ class Diskflip:
         program: Command = ["mpirun", "-n", ranks, self.mpi_program] if ranks else [self.program]
         shutil.rmtree(self.folder / "run", ignore_errors=True)
         options = [*work.options(), start_option(start), f"--steps={steps}", f"--threads={threads}"]
-        whole = execute([*program, "run", *options, "--out=run", "--quiet"], self.folder)
+        whole = execute([*program, "run", *options, "--out=run", "--quiet"], self.folder, LOCAL_MPI)
         summary = json.loads((self.folder / "run/summary.json").read_text())
         return Run(summary["stepping_seconds"], whole)
 

@@ -44,7 +44,7 @@ fn the_glass_forming_mixture_packs_to_080() {
 fn assert_jams(outcome: diskflip::Result<diskflip::Simulation>, setting: &str) {
     match outcome {
         Err(Error::Input(text)) => {
-            assert!(text.contains("jam") && text.contains(setting), "{text}")
+            assert!(text.contains("jam") && text.contains(setting), "{text}");
         }
         other => panic!("{other:?}"),
     }
