@@ -18,7 +18,9 @@ use crate::config::Neighbors;
 const VERLET_SKIN: f64 = (SQRT_2 - 1.0) / 2.0;
 /// With less than this, the mesh would have to be updated nearly every step.
 const LEAST_USEFUL_SKIN: f64 = 0.08;
-const DISKS_PER_TILE: f64 = 192.0;
+/// Large tiles fill vectors, and small ones give threads more to share and sleep sooner.
+const DISKS_PER_TILE: [f64; 2] = [192.0, 640.0];
+const TILES_WANTED: f64 = 32.0;
 
 pub(super) struct Contacts<R> {
     pub tiles: Tiles,
@@ -69,8 +71,9 @@ pub(super) fn why_not_the_mesh<R>(model: &Model<R>) -> Option<&'static str> {
 /// Tiles wide enough that a pair listed at the edge of one is well inside its territory.
 pub(super) fn tiles_for<R: Real>(model: &Model<R>) -> Tiles {
     let narrowest = 3.0 * (model.widest_moving + 2.0 * VERLET_SKIN);
-    let most = model.disks as f64 / DISKS_PER_TILE;
-    let best = (DISKS_PER_TILE * model.area_per_disk()).sqrt();
+    let per_tile = (model.disks as f64 / TILES_WANTED).clamp(DISKS_PER_TILE[0], DISKS_PER_TILE[1]);
+    let most = model.disks as f64 / per_tile;
+    let best = (per_tile * model.area_per_disk()).sqrt();
     Tiles(model.sides.map(|side| {
         let pairs = ((side / best).min(most) / 2.0).round().min(side / narrowest / 2.0);
         (2 * pairs as u32).max(1)

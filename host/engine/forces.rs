@@ -13,8 +13,9 @@ use super::model::Model;
 use crate::Result;
 use crate::config::Law;
 
-/// The neighbour list holds until a disk has moved this far.
-const SKIN: f64 = 0.3;
+/// The neighbour list holds until a disk has moved this far. With the usual cutoff of 2.5, that
+/// leaves out the shell of a close-packed crystal at 3.
+const SKIN: f64 = 0.24;
 /// Ranks and launches split the all-pairs sum at multiples of this many disks.
 const BLOCK: usize = 64;
 
@@ -152,7 +153,7 @@ impl<D: Device, R: Real> Engine<D, R> {
             let needed = device.take_tally()?.peak(Peak::Width) as usize;
             forces.listed = needed <= forces.width;
             if !forces.listed {
-                forces.width = needed + needed / 8;
+                forces.width = needed + needed / 16;
             }
         }
         Ok(())
