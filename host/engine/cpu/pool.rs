@@ -172,9 +172,7 @@ impl Pool {
         }
         // SAFETY: no job is open and nobody is inside. `work` is used only until that is so again.
         unsafe {
-            let work = std::mem::transmute::<*const Work<'_>, *const Work<'static>>(
-                std::ptr::from_ref(work),
-            );
+            let work = std::mem::transmute::<&Work<'_>, &'static Work<'static>>(work);
             *notice.job.get() = Some(Job { work, items, span, stretch, threads });
         }
         notice.epoch.fetch_add(1, SeqCst);

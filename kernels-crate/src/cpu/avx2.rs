@@ -18,8 +18,8 @@ pub(super) struct Avx2;
 fn opaque(mut vector: __m256) -> __m256 {
     // SAFETY: there is no instruction.
     unsafe {
-        asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags))
-    };
+        asm!("/* {} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
     vector
 }
 
