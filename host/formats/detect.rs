@@ -8,7 +8,7 @@ use super::gsd::Gsd;
 use super::lammps::{Data, Dump};
 use super::text::{Columns, Lines, is_content};
 use super::xyz::Xyz;
-use super::{Reader, Record, reading, table};
+use super::{COLUMNS_OPTION, Reader, Record, reading, table};
 use crate::{Error, Result};
 
 /// A format is recognised by this many lines with content, or this many bytes.
@@ -42,7 +42,7 @@ pub(super) fn open_reader(path: &Path, columns: Option<&[String]>) -> Result<Box
     }
 
     let given = columns.map(Columns::named).transpose();
-    let given = given.map_err(|cause| Error::Input(format!("system.columns: {cause}")))?;
+    let given = given.map_err(|cause| Error::Input(format!("{COLUMNS_OPTION}: {cause}")))?;
     let head = read_head(path)?;
     let mut lines = Lines::open(path)?;
     Ok(if let Some(first) = Dump::first_line(&head) {

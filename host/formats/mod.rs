@@ -24,6 +24,9 @@ pub(crate) use record::Record;
 
 use crate::{Error, Result};
 
+/// Where a user names the columns of a file.
+const COLUMNS_OPTION: &str = "system.columns (--columns for analyze and render)";
+
 /// One format's way through a file.
 trait Reader: Send {
     /// The next frame, if there is one.

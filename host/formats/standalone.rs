@@ -41,7 +41,7 @@ fn guess_box(record: &mut Record, kinds: &[Kind]) -> Result<[f64; 2]> {
     }
     record.notes.push(format!(
         "warning: it has no box, so the extent of its disks is used, {:?} × {:?}; \
-         give the true box if they are periodic",
+         give the true one with --box if they are periodic",
         width as f32, height as f32
     ));
     Ok([width, height])

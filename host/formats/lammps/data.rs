@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::Result;
 use crate::formats::record::{TILTED, rectangle};
 use crate::formats::text::{Bounds, Columns, Count, Lines, Rows, Separator, reals, whole, words};
-use crate::formats::{Record, quoted};
+use crate::formats::{COLUMNS_OPTION, Record, quoted};
 
 /// The columns of each atom style. Three image counts may follow them.
 const STYLES: [(&str, &str); 8] = [
@@ -177,7 +177,7 @@ fn style_columns(style: Option<&str>, width: usize) -> Result<Columns, String> {
         (None, None) => &STYLES[..GUESSED_STYLES],
         (None, Some(style)) => {
             let style = quoted(style);
-            return Err(format!("name the columns of the atom style {style} in system.columns"));
+            return Err(format!("name the columns of the atom style {style} in {COLUMNS_OPTION}"));
         }
     };
     for (_, columns) in candidates {

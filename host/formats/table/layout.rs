@@ -1,7 +1,7 @@
 //! Working out a table's header, separator and first row from its first lines.
 
-use crate::formats::quoted;
 use crate::formats::text::{Columns, Separator, comment, is_content, real};
+use crate::formats::{COLUMNS_OPTION, quoted};
 
 /// A line's number, and its text.
 type Line<'a> = (u64, &'a str);
@@ -156,7 +156,7 @@ impl<'a> Sample<'a> {
             || (1, "the file holds no disks".to_owned()),
             |&(number, text)| {
                 let row = quoted(text);
-                (number, format!("{row} has no numbers where system.columns puts x and y"))
+                (number, format!("{row} has no numbers in the columns named x and y"))
             },
         )
     }
@@ -165,8 +165,8 @@ impl<'a> Sample<'a> {
         let Some(&(number, text)) = self.lines.first() else { return self.no_rows() };
         let cause = format!(
             "{} begins no XYZ, GSD or LAMMPS file, and is no header with the columns x and y. For \
-             a table with no header, name its columns in system.columns, such as \
-             [\"x\", \"y\", \"type\"]",
+             a table with no header, name its columns in {COLUMNS_OPTION}, such as \
+             x, y and type",
             quoted(text)
         );
         (number, cause)

@@ -4,7 +4,7 @@ use super::comment::Comment;
 use crate::Result;
 use crate::formats::record::NOT_PERIODIC;
 use crate::formats::text::{Columns, Count, Lines, Rows, Separator, is_content, real, words};
-use crate::formats::{Reader, Record};
+use crate::formats::{COLUMNS_OPTION, Reader, Record};
 
 pub(in crate::formats) struct Xyz {
     lines: Lines,
@@ -70,9 +70,10 @@ fn plain_columns(comment: &str, row: &[&str]) -> Result<Columns, String> {
     }
     Columns::named(match row {
         [_, _, _] if row.iter().all(is_whole) => {
-            return Err("three whole numbers could be `type x y` or `x y z`; \
-                        name the columns in system.columns"
-                .to_owned());
+            return Err(format!(
+                "three whole numbers could be `type x y` or `x y z`; name the columns in \
+                 {COLUMNS_OPTION}"
+            ));
         }
         [x, _] if real(x).is_some() => &["x", "y"],
         [x, _, _] if real(x).is_some() && !is_whole(x) => &["x", "y", "z"],
