@@ -4,6 +4,9 @@
 //! [`Interpolate`] adds that field to what [`super::NearSum`] found with the law [`Screened`].
 
 use super::laws::{Law, Long};
+use crate::intrinsics::crew::GRASP;
+use crate::intrinsics::keep_scalar;
+use crate::kernel::in_lanes;
 use crate::tiles::Tiles;
 use crate::{Kernel, Position, Real, Tally, View};
 
@@ -77,9 +80,29 @@ impl<R: Real> Stencil<R> {
     }
 
     #[inline(always)]
-    fn place(&self, column: usize, row: usize) -> usize {
-        row * (self.size[0] as usize + self.order) + column
+    fn footprint<const W: usize>(&self, position: Position<R>) -> Footprint<R, W> {
+        let ((column, across), (row, up)) = (self.along(0, position), self.along(1, position));
+        Footprint { across, up, corner: row * (self.size[0] as usize + W) + column }
     }
+
+    /// Where a row of a disk's window starts in the mesh.
+    #[inline(always)]
+    fn row<const W: usize>(&self, footprint: &Footprint<R, W>, row: usize) -> usize {
+        footprint.corner + row * (self.size[0] as usize + W)
+    }
+}
+
+/// A disk's weights along each axis, and the first of the mesh points that they belong to.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Footprint<R, const W: usize> {
+    across: [R; W],
+    up: [R; W],
+    corner: usize,
+}
+
+impl<R: Real, const W: usize> Footprint<R, W> {
+    const NONE: Self = Self { across: [R::ZERO; W], up: [R::ZERO; W], corner: 0 };
 }
 
 /// Per tile of a phase: adds its disks' charges to the mesh, in a fixed order.
@@ -103,19 +126,32 @@ impl<R: Real> Spread<R> {
     #[inline(always)]
     fn tile<const W: usize>(&self, index: usize) {
         let first = self.tiles.number(self.tiles.tile(self.phase, index)) * Tiles::SQUARES_PER_TILE;
-        for place in self.starts.index(first)..self.starts.index(first + Tiles::SQUARES_PER_TILE) {
-            let disk = self.disks.index(place);
-            let (position, alpha) = (self.positions.get(disk), self.alphas.get(disk));
-            let (column, across) = self.stencil.along::<W>(0, position);
-            let (row, up) = self.stencil.along::<W>(1, position);
-            for j in 0..W {
-                let start = self.stencil.place(column, row + j);
-                let (mut charges, share) = (*self.charges.lanes::<W>(start), alpha * up[j]);
+        let end = self.starts.index(first + Tiles::SQUARES_PER_TILE);
+        let (mut place, mut footprints) = (self.starts.index(first), [Footprint::NONE; GRASP]);
+        while place < end {
+            let count = GRASP.min(end - place);
+            for d in 0..count {
+                let disk = self.disks.index(place + d);
+                let mut footprint = self.stencil.footprint::<W>(self.positions.get(disk));
                 for k in 0..W {
-                    charges[k] += share * across[k];
+                    footprint.across[k] = footprint.across[k] * self.alphas.get(disk);
                 }
-                self.charges.set_lanes(start, &charges);
+                footprints[d] = footprint;
+                keep_scalar();
             }
+            for d in 0..count {
+                let Footprint { across, up, .. } = &footprints[d];
+                for j in 0..W {
+                    let start = self.stencil.row(&footprints[d], j);
+                    let mut charges = *self.charges.lanes::<W>(start);
+                    for k in 0..W {
+                        charges[k] += up[j] * across[k];
+                    }
+                    self.charges.set_lanes(start, &charges);
+                }
+                keep_scalar();
+            }
+            place += count;
         }
     }
 }
@@ -145,38 +181,49 @@ pub struct Interpolate<R: Real> {
 }
 
 impl<R: Real> Interpolate<R> {
+    /// In three loops, since the compiler only makes vectors of what each hands to the next in memory.
     #[inline(always)]
-    fn disk<const W: usize>(&self, disk: usize) {
-        let position = self.positions.get(disk);
-        let (column, across) = self.stencil.along::<W>(0, position);
-        let (row, up) = self.stencil.along::<W>(1, position);
-        let mut columns = [[R::ZERO; 2]; W];
-        for j in 0..W {
-            let fields = self.mesh_fields.lanes::<W>(self.stencil.place(column, row + j));
-            for k in 0..W {
-                columns[k][0] += up[j] * fields[k][0];
-                columns[k][1] += up[j] * fields[k][1];
+    fn disks<const N: usize, const W: usize>(&self, first: usize) {
+        let mut footprints = [Footprint::NONE; N];
+        for d in 0..N {
+            footprints[d] = self.stencil.footprint::<W>(self.positions.get(first + d));
+            keep_scalar();
+        }
+        let mut columns = [[[R::ZERO; 2]; W]; N];
+        for d in 0..N {
+            let mut sums = [[R::ZERO; 2]; W];
+            for j in 0..W {
+                let fields = self.mesh_fields.lanes::<W>(self.stencil.row(&footprints[d], j));
+                for k in 0..W {
+                    sums[k][0] += footprints[d].up[j] * fields[k][0];
+                    sums[k][1] += footprints[d].up[j] * fields[k][1];
+                }
             }
+            columns[d] = sums;
+            keep_scalar();
         }
-        let mut field = self.fields.get(disk);
-        for k in 0..W {
-            field[0] += across[k] * columns[k][0];
-            field[1] += across[k] * columns[k][1];
+        for d in 0..N {
+            let mut field = self.fields.get(first + d);
+            for k in 0..W {
+                field[0] += footprints[d].across[k] * columns[d][k][0];
+                field[1] += footprints[d].across[k] * columns[d][k][1];
+            }
+            self.fields.set(first + d, field);
+            keep_scalar();
         }
-        self.fields.set(disk, field);
+    }
+
+    #[inline(always)]
+    fn lanes<const N: usize>(&self, first: usize, _: &mut Tally) {
+        match self.stencil.order {
+            4 => self.disks::<N, 4>(first),
+            12 if Stencil::<R>::HIGHEST_ORDER == 12 => self.disks::<N, 12>(first),
+            _ => self.disks::<N, 8>(first),
+        }
     }
 }
 
 impl<R: Real> Kernel for Interpolate<R> {
     const COST: usize = 15;
-    const VECTORISED: bool = true;
-
-    #[inline(always)]
-    fn run(&self, disk: usize, _: &mut Tally) {
-        match self.stencil.order {
-            4 => self.disk::<4>(disk),
-            12 if Stencil::<R>::HIGHEST_ORDER == 12 => self.disk::<12>(disk),
-            _ => self.disk::<8>(disk),
-        }
-    }
+    in_lanes!(32);
 }
