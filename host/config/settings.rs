@@ -135,6 +135,13 @@ pub enum Law {
     Short,
 }
 
+impl Law {
+    /// Whether it ends at `force.cutoff`, and so is summed over lists of neighbours.
+    pub(crate) fn has_cutoff(self) -> bool {
+        !matches!(self, Self::None | Self::Long)
+    }
+}
+
 /// How the long law treats periodic images.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

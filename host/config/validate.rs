@@ -39,7 +39,7 @@ impl Settings {
     pub(crate) fn check_cutoff(&self, box_size: [f64; 2]) -> Result<()> {
         let aligns = self.species.iter().any(|species| species.alignment != 0.0);
         let side = box_size[0].min(box_size[1]);
-        if (self.force.law == Law::Short || aligns) && side < 2.0 * self.force.cutoff {
+        if (self.force.law.has_cutoff() || aligns) && side < 2.0 * self.force.cutoff {
             return Err(Error::Input(format!(
                 "the box is too small for force.cutoff = {}: its shorter side is {side:.4}, and \
                  must be at least twice the cutoff",

@@ -4,7 +4,7 @@ use diskflip_kernels::force::{
     Align, AllPairs, Charge, GROUP, ListNeighbors, NearSum, Neighbors, laws,
 };
 use diskflip_kernels::settle::Coarsen;
-use diskflip_kernels::{Peak, Point, Real};
+use diskflip_kernels::{Entry, Peak, Point, Real};
 
 use super::Engine;
 use super::device::{Buffer, Device};
@@ -42,7 +42,7 @@ impl<R: Real> Forces<R> {
     pub fn new(device: &impl Device, model: &Model<R>) -> Result<Self> {
         let per_disk = |needed: bool| if needed { model.disks } else { 0 };
         let charged = per_disk(model.law != Law::None);
-        let listed = per_disk(model.law == Law::Short || model.sums_images() || model.aligns);
+        let listed = per_disk(model.law.has_cutoff() || model.sums_images() || model.aligns);
         Ok(Self {
             fields: Buffer::new(device, charged)?,
             torques: Buffer::new(device, per_disk(model.aligns))?,
@@ -98,27 +98,14 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (neighbors, cutoff) = (self.forces.neighbors(), R::of(cutoff));
         match self.model.law {
             Law::None => {}
-            Law::Long if let Some(ewald) = &mut self.forces.ewald => {
-                let (cutoff, law) = (R::of(ewald.near_cutoff), ewald.near_law);
-                let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law };
-                self.device.launch(&sum, n)?;
+            Law::Long if let Some(ewald) = &self.forces.ewald => {
+                self.sum_near(ewald.near_law, R::of(ewald.near_cutoff))?;
                 ewald.add_smooth_part(&self.device, positions, alphas, fields)?;
             }
             Law::Long => {
                 self.sum_all_pairs(AllPairs { space, positions, alphas, first: 0, fields }, alone)?;
             }
-            Law::Short => {
-                let sum = NearSum {
-                    space,
-                    neighbors,
-                    positions,
-                    alphas,
-                    fields,
-                    cutoff,
-                    law: laws::Short,
-                };
-                self.device.launch(&sum, n)?;
-            }
+            Law::Short => self.sum_near(laws::Short, cutoff)?,
         }
         if self.model.aligns {
             let (headings, torques) = (self.disks.headings.view(), self.forces.torques.view());
@@ -126,6 +113,17 @@ impl<D: Device, R: Real> Engine<D, R> {
                 .launch(&Align { space, neighbors, positions, headings, torques, cutoff }, n)?;
         }
         Ok(())
+    }
+
+    fn sum_near<L>(&self, law: L, cutoff: R) -> Result<()>
+    where
+        NearSum<R, L>: Entry,
+    {
+        let (space, positions) = (self.model.space, self.disks.positions.view());
+        let (alphas, fields) = (self.forces.alphas.view(), self.forces.fields.view());
+        let neighbors = self.forces.neighbors();
+        let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law };
+        self.device.launch(&sum, positions.len())
     }
 
     fn list_neighbors(&mut self, cutoff: f64) -> Result<()> {

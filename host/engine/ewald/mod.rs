@@ -8,6 +8,8 @@ mod solver;
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
+
 use diskflip_kernels::arrange::DiskKeys;
 use diskflip_kernels::force::ewald::{Interpolate, Screened, Spread, Stencil};
 use diskflip_kernels::tiles::Tiles;
@@ -33,7 +35,7 @@ pub(super) struct Ewald<R> {
     charges: Buffer<R>,
     fields: Buffer<[R; 2]>,
     /// The host's copies of those two. Empty if they are on the host already.
-    staging: (Vec<R>, Vec<[R; 2]>),
+    staging: RefCell<(Vec<R>, Vec<[R; 2]>)>,
     solver: Box<dyn Solve>,
     tiles: Tiles,
     counters: Buffer<u32>,
@@ -66,7 +68,7 @@ impl<R: Real> Ewald<R> {
             _window: window,
             charges: Buffer::new(device, points)?,
             fields: Buffer::new(device, points)?,
-            staging: (bytemuck::zeroed_vec(staged), bytemuck::zeroed_vec(staged)),
+            staging: RefCell::new((bytemuck::zeroed_vec(staged), bytemuck::zeroed_vec(staged))),
             solver: solver::solver::<R>(plan, threads),
             tiles,
             counters: Buffer::new(device, bins::room(tiles.count() * Tiles::SQUARES_PER_TILE))?,
@@ -84,7 +86,7 @@ impl<R: Real> Ewald<R> {
 
     /// Adds the smooth part to `fields`.
     pub fn add_smooth_part(
-        &mut self,
+        &self,
         device: &impl Device,
         positions: View<Position<R>>,
         alphas: View<R>,
@@ -103,9 +105,9 @@ impl<R: Real> Ewald<R> {
         device.launch(&Interpolate { stencil, positions, mesh_fields, fields }, positions.len())
     }
 
-    fn solve(&mut self, device: &impl Device) -> Result<()> {
+    fn solve(&self, device: &impl Device) -> Result<()> {
         let threads: &Threads<'_> = &|items, cost, work| device.run_on_host(items, cost, work);
-        let (charges, fields) = &mut self.staging;
+        let (charges, fields) = &mut *self.staging.borrow_mut();
         if charges.is_empty() {
             // SAFETY: a CPU's buffers are on the host, and its launches have ended.
             unsafe { self.solver.solve(threads, self.charges.bytes(), self.fields.bytes()) };
