@@ -16,6 +16,10 @@ use super::shapes::Splitting;
 
 /// Columns are copied out this many at a time, so that whole cache lines are used.
 const BLOCK: usize = 16;
+/// And this many rows at a time. Both sides of a mesh are multiples of it.
+const ROWS: usize = 4;
+/// Room between the copies of two columns, so that they do not compete for one set of the cache.
+const GAP: usize = 8;
 /// Rough nanoseconds per point in one pass.
 const COST: usize = 2;
 
@@ -38,13 +42,23 @@ pub(super) fn solver<R: Real>(plan: &Plan, threads: usize) -> Box<dyn Solve> {
     }
 }
 
+/// Completes a column of `height` waves, of which `values` ends with the half that run forwards.
+fn add_backward_waves<T: Real>(values: &mut Vec<T>, height: usize, sign: T) {
+    // The shortest wave has no direction, and so no gradient.
+    let middle = values.len();
+    values.push(T::ZERO);
+    for wave in 1..height / 2 {
+        values.push(sign * values[middle - wave]);
+    }
+}
+
 struct Solver<T> {
     size: [usize; 2],
     padded: [usize; 2],
     /// Per axis.
     forward: [Arc<dyn Fft<T>>; 2],
     inverse: [Arc<dyn Fft<T>>; 2],
-    /// The wave number of each wave that runs forwards, along x and along y.
+    /// Along x, of the waves that run forwards; along y, of all, in the transform's order.
     wave_numbers: [Vec<T>; 2],
     /// The potential of each such wave of charge, column by column.
     influence: Vec<T>,
@@ -57,12 +71,12 @@ impl<T: FftNum + Real> Solver<T> {
 
     fn new(plan: &Plan, threads: usize) -> Self {
         let (size, sides, recipe) = (plan.size, plan.sides, plan.recipe);
-        let wave_numbers = [0, 1].map(|axis| -> Vec<f64> {
+        let mut wave_numbers = [0, 1].map(|axis| -> Vec<f64> {
             (0..size[axis] / 2).map(|wave| TAU * wave as f64 / sides[axis]).collect()
         });
         let sharpening = size.map(|points| recipe.window.sharpening(points));
         let spectrum = Splitting::new(recipe.splitting).spectrum(1.5 * recipe.band);
-        let mut influence = Vec::with_capacity(size[0] * size[1] / 4);
+        let mut influence = Vec::with_capacity(size[0] / 2 * size[1]);
         for (kx, across) in wave_numbers[0].iter().zip(&sharpening[0]) {
             influence.extend(wave_numbers[1].iter().zip(&sharpening[1]).map(|(ky, up)| {
                 let k = (kx * kx + ky * ky).sqrt();
@@ -70,7 +84,9 @@ impl<T: FftNum + Real> Solver<T> {
                 // Net charge makes no field.
                 T::of(if k == 0.0 { 0.0 } else { smooth * across * up })
             }));
+            add_backward_waves(&mut influence, size[1], T::of(1.0));
         }
+        add_backward_waves(&mut wave_numbers[1], size[1], -1.0);
         let mut planner = FftPlanner::new();
         let mut solver = Self {
             size,
@@ -86,7 +102,7 @@ impl<T: FftNum + Real> Solver<T> {
     }
 
     fn room_for_lines(&self) -> usize {
-        self.size[0].max(2 * BLOCK.min(self.size[0] / 2) * self.size[1])
+        self.size[0].max(2 * BLOCK.min(self.size[0] / 2) * (self.size[1] + GAP))
     }
 
     fn bench(&self) -> Vec<Complex<T>> {
@@ -149,7 +165,6 @@ impl<T: FftNum + Real> Solver<T> {
             *lower = Complex::new(with.re + against.re, with.im - against.im) * T::of(0.5);
             *upper = Complex::new(with.im + against.im, against.re - with.re) * T::of(0.5);
         }
-        // The shortest wave has no direction, and so no gradient.
         (lower[width / 2], upper[width / 2]) = (Self::NOTHING, Self::NOTHING);
     }
 
@@ -161,56 +176,50 @@ impl<T: FftNum + Real> Solver<T> {
         lines: &mut [Complex<T>],
         scratch: &mut [Complex<T>],
     ) {
-        let [width, height] = self.size;
-        let (plus, minus) =
-            lines[..2 * columns.len() * height].split_at_mut(columns.len() * height);
-        for row in 0..height {
+        let ([width, height], count) = (self.size, columns.len());
+        let pitch = height + GAP;
+        let (direct, mirror) = lines[..2 * count * pitch].split_at_mut(count * pitch);
+        let rows = |first: usize, columns: &Range<usize>| -> [_; ROWS] {
             // SAFETY: each column, with its mirror image, goes to one thread.
-            for (k, &value) in unsafe { mesh.part(row, columns.clone()) }.iter().enumerate() {
-                plus[k * height + row] = value;
+            std::array::from_fn(|row| unsafe { mesh.part(first + row, columns.clone()) })
+        };
+        for first in (0..height).step_by(ROWS) {
+            let rows = rows(first, &columns);
+            for k in 0..count {
+                let piece: [_; ROWS] = std::array::from_fn(|row| rows[row][k]);
+                direct[k * pitch + first..][..ROWS].copy_from_slice(&piece);
             }
         }
-        for (column, (plus, minus)) in
-            columns.clone().zip(plus.chunks_mut(height).zip(minus.chunks_mut(height)))
-        {
-            self.forward[1].process_with_scratch(plus, scratch);
-            self.differentiate(column, plus, minus);
-            self.inverse[1].process_with_scratch(plus, scratch);
-            self.inverse[1].process_with_scratch(minus, scratch);
+        for (k, column) in columns.clone().enumerate() {
+            let direct = &mut direct[k * pitch..][..height];
+            let mirror = &mut mirror[(count - 1 - k) * pitch..][..height];
+            self.forward[1].process_with_scratch(direct, scratch);
+            self.differentiate(column, direct, mirror);
+            self.inverse[1].process_with_scratch(direct, scratch);
+            self.forward[1].process_with_scratch(mirror, scratch);
         }
         let mirrored = width + 1 - columns.end..width + 1 - columns.start.max(1);
-        for row in 0..height {
-            // SAFETY: as above.
-            let [left, right] =
-                [&columns, &mirrored].map(|at| unsafe { mesh.part(row, at.clone()) });
-            for (k, value) in left.iter_mut().enumerate() {
-                *value = plus[k * height + row];
-            }
-            for (k, value) in right.iter_mut().enumerate() {
-                *value = minus[(columns.len() - 1 - k) * height + row].conj();
+        for (lines, columns) in [(direct, columns), (mirror, mirrored)] {
+            for first in (0..height).step_by(ROWS) {
+                let mut rows = rows(first, &columns);
+                for k in 0..columns.len() {
+                    for (row, &value) in rows.iter_mut().zip(&lines[k * pitch + first..][..ROWS]) {
+                        row[k] = value;
+                    }
+                }
             }
         }
     }
 
-    /// From a column of the charges' spectrum in `plus`, those of the field's x + iy and x − iy.
-    fn differentiate(&self, column: usize, plus: &mut [Complex<T>], minus: &mut [Complex<T>]) {
-        let (half, kx) = (self.size[1] / 2, self.wave_numbers[0][column]);
-        let apply = |plus: &mut Complex<T>, minus: &mut Complex<T>, influence: T, ky: T| {
-            let potential = *plus * influence;
-            let (x, y) = (Complex::new(potential.im * kx, -potential.re * kx), potential * ky);
-            (*plus, *minus) = (x + y, x - y);
-        };
-        let waves = self.influence[column * half..][..half].iter().zip(&self.wave_numbers[1]);
-        for ((plus, minus), (&influence, &ky)) in
-            plus.iter_mut().zip(&mut *minus).zip(waves.clone())
-        {
-            apply(plus, minus, influence, ky);
+    /// Turns the charges' waves (kx, ky) in `direct` into the field's, and puts those of (−kx, −ky)
+    /// in `mirror`. That reverses the column, so it is transformed back by a forward transform.
+    fn differentiate(&self, column: usize, direct: &mut [Complex<T>], mirror: &mut [Complex<T>]) {
+        let (height, kx) = (self.size[1], self.wave_numbers[0][column]);
+        let waves = self.influence[column * height..][..height].iter().zip(&self.wave_numbers[1]);
+        for ((direct, mirror), (&influence, &ky)) in direct.iter_mut().zip(mirror).zip(waves) {
+            let (potential, gradient) = (*direct * influence, Complex::new(ky, -kx));
+            (*direct, *mirror) = (gradient * potential, -gradient * potential.conj());
         }
-        let backwards = plus.iter_mut().rev().zip(minus.iter_mut().rev());
-        for ((plus, minus), (&influence, &ky)) in backwards.zip(waves.skip(1)) {
-            apply(plus, minus, influence, -ky);
-        }
-        (plus[half], minus[half]) = (Self::NOTHING, Self::NOTHING);
     }
 
     /// Transforms a row back, and copies it into the padding.
