@@ -67,6 +67,10 @@ pub(super) fn all(found: &Findings, origin: &Origin) -> Vec<Figure> {
 fn rdf(found: &Findings) -> Plot {
     let curve = |g: Vec<f64>| found.rdf.radii().into_iter().zip(g).map(<[f64; 2]>::from);
     let (mut plot, partials) = (Plot::new("distance r", "g(r)"), found.rdf.partials());
+    // Sticky disks make a peak at contact that would flatten all the rest.
+    if found.rdf.overall().iter().any(|&g| g > 15.0) {
+        plot = plot.log_y();
+    }
     if !(2..=MOST_PARTIALS).contains(&partials.len()) {
         return plot.series("", Mark::Line, curve(found.rdf.overall()));
     }

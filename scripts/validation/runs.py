@@ -20,10 +20,14 @@ Result = TypeVar("Result")
 
 def execute(*command: object) -> float:
     """Runs a command that must succeed, and returns the processor seconds that it took."""
-    with subprocess.Popen([str(word) for word in command]) as process:
+    words = [str(word) for word in command]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+        for line in process.stderr or []:
+            if line.startswith(("warning", "error")):
+                print(line, end="", file=sys.stderr)
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
-        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), process.args)
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), words)
     return usage.ru_utime + usage.ru_stime
 
 
