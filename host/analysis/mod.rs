@@ -31,6 +31,17 @@ pub(crate) fn triangulate(frame: &Frame) -> Result<Triangulation<'static>> {
     crate::engine::make_delaunay(Triangulation::build(frame.box_size, &fixed_points(frame))?)
 }
 
+/// The area of one disk.
+pub(crate) fn disk_area(frame: &Frame, disk: usize) -> f64 {
+    std::f64::consts::FRAC_PI_4 * frame.diameter(disk).powi(2)
+}
+
+/// The area of all disks over that of the box.
+pub(crate) fn packing_fraction(frame: &Frame) -> f64 {
+    let area: f64 = (0..frame.len()).map(|disk| disk_area(frame, disk)).sum();
+    area / (frame.box_size[0] * frame.box_size[1])
+}
+
 /// The centres in units of 2⁻³² of each side.
 fn fixed_points(frame: &Frame) -> Vec<[u32; 2]> {
     let fix = |x: f64, axis: usize| (x / frame.box_size[axis] * SIDE as f64).round() as i64 as u32;

@@ -1,13 +1,19 @@
 //! The frames that `analyze` and `render` read: a run's folder, or any file of disks.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use super::console::{Console, say};
 use super::signals::Stop;
+use crate::analysis::packing_fraction;
 use crate::config::{Output, parse_count};
 use crate::formats::{Frames, Hints};
+use crate::render::short;
 use crate::run::{Supervisor, names};
 use crate::{Error, Frame, Result, Settings};
+
+/// Disks that would cover the box more often than this are not in the units of their centres.
+const MOST_PACKING: f64 = 10.0;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
@@ -27,6 +33,9 @@ pub(super) struct Input {
     /// The sides of the box, for a file that has none: 80,60
     #[arg(long = "box", value_name = "LX,LY", value_parser = parse_box)]
     box_size: Option<[f64; 2]>,
+    /// The diameter of every disk [default: the file's, or 1]
+    #[arg(long, value_name = "D", value_parser = parse_positive)]
+    pub diameter: Option<f64>,
     /// Disks within this many times their contact distance share a cluster [default: the run's, or 1.1]
     #[arg(long, value_name = "RATIO", value_parser = parse_positive)]
     cluster_distance: Option<f64>,
@@ -44,6 +53,13 @@ fn parse_box(text: &str) -> Result<[f64; 2], String> {
     let text = text.trim_matches(['[', ']']);
     let (width, height) = text.split_once(',').unwrap_or((text, text));
     Ok([parse_positive(width)?, parse_positive(height)?])
+}
+
+fn within(place: impl Display, error: Error) -> Error {
+    match error {
+        Error::Input(cause) => Error::Input(format!("{place}: {cause}")),
+        other => other,
+    }
 }
 
 impl Input {
@@ -77,6 +93,25 @@ impl Input {
         Frames::open(file, &Hints { columns: self.columns.clone(), box_size: self.box_size })
     }
 
+    /// Gives the disks the size that the user asked for, and refuses one that cannot be right.
+    fn sized(&self, mut frame: Frame) -> Result<Frame> {
+        for kind in &mut frame.kinds {
+            kind.diameter = self.diameter.unwrap_or(kind.diameter);
+        }
+        match packing_fraction(&frame) {
+            packing if packing > MOST_PACKING => Err(Error::Input(format!(
+                "the disks have {} times the area of the box: give their --diameter",
+                short(packing.round())
+            ))),
+            _ => Ok(frame),
+        }
+    }
+
+    /// Names the input in an error about its content.
+    pub fn blame(&self, error: Error) -> Error {
+        within(self.path.display(), error)
+    }
+
     /// One frame; by default the last.
     pub fn frame(&self, index: Option<i64>) -> Result<Frame> {
         let mut frames = self.open(&self.file(match index {
@@ -85,7 +120,7 @@ impl Input {
         })?)?;
         let frame = frames.select(index.unwrap_or(-1))?;
         frames.take_notes().iter().for_each(|note| say(note));
-        Ok(frame)
+        self.sized(frame).map_err(|error| self.blame(error))
     }
 
     /// Hands over the chosen frames, of which there is at least one, and returns the reader's notes.
@@ -110,12 +145,8 @@ impl Input {
                 console.notice(&note);
                 notes.push(note);
             }
-            take(frame).map_err(|error| match error {
-                Error::Input(cause) => {
-                    Error::Input(format!("{}, frame {index}: {cause}", file.display()))
-                }
-                other => other,
-            })?;
+            (self.sized(frame).and_then(&mut take))
+                .map_err(|error| within(format!("{}, frame {index}", file.display()), error))?;
             console.progress(done);
         }
         Ok(notes)

@@ -61,11 +61,7 @@ impl Arguments {
         } else {
             self.input.frame(self.frame)?
         };
-        let picture = Picture::new(&frame, &style).map_err(|error| match error {
-            Error::Input(cause) => Error::Input(format!("{}: {cause}", self.input.path.display())),
-            other => other,
-        })?;
-        picture.save(&self.out)
+        Picture::new(&frame, &style).map_err(|error| self.input.blame(error))?.save(&self.out)
     }
 
     /// Refuses options that do not go together, and says whether the output is an animation.
@@ -86,6 +82,8 @@ impl Arguments {
             "--color overlaps needs a run's folder, whose checkpoint records the corrected disks"
         } else if overlaps && (animated || self.frame.is_some()) {
             "--color overlaps can show only the checkpoint's step, as a PNG or SVG with no --frame"
+        } else if overlaps && self.input.diameter.is_some() {
+            "--color overlaps shows the run's own diameters, so it takes no --diameter"
         } else {
             return Ok(animated);
         };

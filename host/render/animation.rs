@@ -1,8 +1,8 @@
 //! Frames as an animated GIF.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::canvas::{Drawing, Rgb};
 use super::palette::{INK, WHITE, mix};
@@ -12,6 +12,8 @@ use crate::{Error, Result};
 /// Writes pictures to a GIF as they come.
 pub(crate) struct Animation<'a> {
     path: &'a Path,
+    /// Takes the place of `path` only when it is whole.
+    partial: PathBuf,
     /// Hundredths of a second per picture.
     delay: u16,
     /// Opened by the first picture, which decides the size.
@@ -22,7 +24,8 @@ pub(crate) struct Animation<'a> {
 impl<'a> Animation<'a> {
     pub fn new(path: &'a Path, per_second: f64) -> Self {
         let delay = (100.0 / per_second).round() as u16;
-        Self { path, delay, open: None, palette: Palette::new(Vec::new()) }
+        let partial = path.with_added_extension("partial");
+        Self { path, partial, delay, open: None, palette: Palette::new(Vec::new()) }
     }
 
     pub fn add(&mut self, picture: Picture<'_>) -> Result<()> {
@@ -34,7 +37,7 @@ impl<'a> Animation<'a> {
             open
         } else {
             let [width, height] = picture.size().map(|side| side as u16);
-            let file = BufWriter::new(File::create(self.path)?);
+            let file = BufWriter::new(File::create(&self.partial)?);
             let mut encoder = gif::Encoder::new(file, width, height, &[])?;
             encoder.set_repeat(gif::Repeat::Infinite)?;
             self.open.insert((encoder, picture.layout))
@@ -56,8 +59,11 @@ impl<'a> Animation<'a> {
 
     pub fn finish(mut self) -> Result<()> {
         let Some((encoder, _)) = self.open.take() else { return Ok(()) };
-        let mut file = encoder.into_inner().map_err(|cause| self.failure(cause))?;
-        io::Write::flush(&mut file).map_err(Error::writing(self.path))
+        let file = encoder.into_inner().map_err(|cause| self.failure(cause))?;
+        let closed = file.into_inner().map(drop).map_err(io::Error::from);
+        closed
+            .and_then(|()| fs::rename(&self.partial, self.path))
+            .map_err(Error::writing(self.path))
     }
 
     fn failure(&self, cause: gif::EncodingError) -> Error {
@@ -65,6 +71,13 @@ impl<'a> Animation<'a> {
             gif::EncodingError::Io(cause) => cause,
             other => io::Error::other(other),
         })
+    }
+}
+
+impl Drop for Animation<'_> {
+    fn drop(&mut self) {
+        self.open = None;
+        let _ = fs::remove_file(&self.partial);
     }
 }
 

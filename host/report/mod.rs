@@ -6,11 +6,12 @@ mod page;
 mod tables;
 
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
 use std::path::Path;
 
 use crate::analysis::rdf::{MOST_SPECIES, Rdf};
-use crate::analysis::{Particles, Structure, msd::Msd, structure_factor::StructureFactor};
+use crate::analysis::{
+    Particles, Structure, disk_area, msd::Msd, structure_factor::StructureFactor,
+};
 use crate::render::{Drawing, short};
 use crate::{Error, Frame, Result};
 
@@ -179,10 +180,6 @@ impl Findings {
         let frames = self.series.len() as f64;
         self.cluster_sizes.iter().map(move |(&size, &count)| [size as f64, count as f64 / frames])
     }
-}
-
-fn disk_area(frame: &Frame, disk: usize) -> f64 {
-    PI / 4.0 * frame.diameter(disk).powi(2)
 }
 
 /// The diameter of the commonest species; of the first, if several are as common.

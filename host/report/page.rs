@@ -6,9 +6,9 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::composition::compositions;
 use super::figures::Figure;
-use super::{Findings, Origin, disk_area};
+use super::{Findings, Origin};
 use crate::Result;
-use crate::analysis::Structure;
+use crate::analysis::{Structure, packing_fraction};
 use crate::render::{Coloring, Drawing, Picture, Style, escape, short};
 
 const COMPOSITIONS_SHOWN: usize = 10;
@@ -60,8 +60,7 @@ fn table(caption: &str, header: [&str; 3], rows: impl Iterator<Item = [String; 3
 
 fn overview(found: &Findings) -> String {
     let (frame, [width, height]) = (&found.last, found.last.box_size);
-    let packing =
-        (0..frame.len()).map(|disk| disk_area(frame, disk)).sum::<f64>() / (width * height);
+    let packing = packing_fraction(frame);
     let [width, height, from, to] = [width, height, found.series[0].1, frame.time].map(short);
     let frames = match found.series.len() {
         1 => format!("One frame, at t = {to}"),

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -13,7 +15,7 @@ from PIL import Image
 COLORS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555"]
 MARKERS = "osD^v<>"
 mpl.rcParams.update(
-    {"axes.prop_cycle": mpl.cycler(color=COLORS), "lines.markersize": 4, "legend.frameon": False}
+    {"axes.prop_cycle": cycler(color=COLORS), "lines.markersize": 4, "legend.frameon": False}
 )
 
 
@@ -61,6 +63,6 @@ class Page:
         self.figure(name, figure, colors=16)
 
 
-def panels(count: int) -> tuple[Figure, list]:
+def panels(count: int) -> tuple[Figure, list[Axes]]:
     figure = Figure((min(4.6 * count, 10.5), 3.6), layout="constrained")
     return figure, list(figure.subplots(1, count))

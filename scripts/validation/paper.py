@@ -70,7 +70,11 @@ def rounds(lab: Lab, page: Page) -> None:
     figure, (long, short, flips) = panels(3)
     for name, marker in zip(MIXTURES, MARKERS, strict=False):
         found = {law: summaries(name, law) for law in SIZES}
-        for axes, law, kind in [(long, "long", "overlap"), (short, "short", "overlap"), (flips, "long", "flip")]:
+        for axes, law, kind in [
+            (long, "long", "overlap"),
+            (short, "short", "overlap"),
+            (flips, "long", "flip"),
+        ]:
             counts = np.array([summary[f"{kind}_rounds_per_step"] for summary in found[law]])
             axes.semilogx(SIZES[law], counts, f"{marker}-", label=name, base=2)
             axes.set(xlabel="N", ylabel=f"{kind} rounds per step", title=f"{law} law")

@@ -39,6 +39,11 @@ fn molecules_are_counted_across_the_edge_of_the_box() {
     let table = sandbox.text("state-analysis/clusters.csv");
     assert_eq!(table, "composition,size,count\nB,1,1\nAB,2,2\nA2B,3,1\n");
     assert_eq!(sandbox.column("state-analysis/particles.csv", "cluster").concat(), "11000223");
+    sandbox.run("analyze state.xyz --diameter 0.9");
+    assert_eq!(
+        sandbox.text("state-analysis/clusters.csv"),
+        "composition,size,count\nA,1,4\nB,1,4\n"
+    );
 }
 
 #[test]

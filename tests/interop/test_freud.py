@@ -86,9 +86,13 @@ def test_clusters(out: Path, frames: list[Any]) -> None:
     clusters = freud.cluster.Cluster().compute(system(frames[-1]), neighbors={"r_max": 1.1})
     labels = table(out / "particles.csv")["cluster"]
     assert 20 < clusters.num_clusters < 500
-    assert_array_equal(labels[:, None] == labels, clusters.cluster_idx[:, None] == clusters.cluster_idx)
+    assert_array_equal(
+        labels[:, None] == labels, clusters.cluster_idx[:, None] == clusters.cluster_idx
+    )
     ours = table(out / "clusters.csv")
-    assert_array_equal(np.repeat(ours["size"], ours["count"]), sorted(map(len, clusters.cluster_keys)))
+    assert_array_equal(
+        np.repeat(ours["size"], ours["count"]), sorted(map(len, clusters.cluster_keys))
+    )
 
 
 def test_msd(out: Path, frames: list[Any]) -> None:
