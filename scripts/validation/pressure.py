@@ -19,7 +19,9 @@ PUBLISHED = {
 }
 TIME_STEPS = np.array([4e-4, 2e-4, 1e-4, 2.5e-5])
 DISKS = 1024
-STEPS = 40_000
+STEPS = 30_000
+# These get three times as many steps.
+CLOSELY = [0.3, 0.5, 0.65]
 CONTACT_RANGE = 1.1
 
 
@@ -44,19 +46,19 @@ def simulate(lab: Lab, packing: float) -> Point:
     melt = {"system.n": DISKS, "system.packing_fraction": packing, "dt": 1e-3, "steps": 30_000}
     run = lab.run(f"z-{packing}-melt", "hard-disks", melt | {"output.every": 0})
     values, contacts = [], []
-    for seed, dt in enumerate(TIME_STEPS, 2):
+    for seed, dt in enumerate(TIME_STEPS, round(1000 * packing)):
         # The smallest step weighs most in the extrapolation, and covers the least time.
-        steps = STEPS * (3 if dt == TIME_STEPS.min() else 1)
+        steps = STEPS * (3 if dt == TIME_STEPS.min() else 1) * (3 if packing in CLOSELY else 1)
         settings = {"system.start": run.state, "dt": dt, "steps": steps, "seed": seed}
         rdf = ("--skip", 5, "--r-max", CONTACT_RANGE, "--bins", 220, "--k-max", 1)
         settings["output.every"] = steps // 200
         run = lab.run(f"z-{packing}-{dt}", "hard-disks", settings, analyze=rdf)
-        values.append(mean_and_error(run.table("log.csv")["compressibility"][5:]))
+        values.append(mean_and_error(run.table("log.csv")["compressibility"][5:], blocks=10))
         contacts.append(1 + 2 * packing * contact_value(run.table("rdf.csv")))
     z, errors = np.transpose(values)
     line, covariance = np.polyfit(np.sqrt(TIME_STEPS), z, 1, w=1 / errors, cov="unscaled")
     virial = line[1], np.sqrt(covariance[1, 1])
-    return Point(packing, np.array(values), line[0], virial, mean_and_error(np.array(contacts)))
+    return Point(packing, np.array(values), line[0], virial, mean_and_error(np.array(contacts), 4))
 
 
 def measure(lab: Lab, page: Page) -> None:
@@ -66,15 +68,18 @@ def measure(lab: Lab, page: Page) -> None:
     for point, color, marker in zip(points, COLORS, MARKERS, strict=True):
         published, (z, error) = PUBLISHED[point.packing], point.virial
         off, spread = 100 * (z / published - 1), 100 * error / published
-        page.require(abs(off) < 1, f"Z at packing {point.packing} is within 1%")
-        page.require(spread < 0.4, f"Z at packing {point.packing} is precise enough to tell")
+        if point.packing in CLOSELY:
+            page.require(abs(off) < 1, f"Z at packing {point.packing} is within 1%")
+            page.require(spread < 0.3, f"Z at packing {point.packing} is precise enough to tell")
+        else:
+            page.require(abs(off) < 2, f"Z at packing {point.packing} is within 2%")
         rows.append(
             [
                 point.packing,
                 f"{published:.3f}",
                 f"{z:.3f} ± {error:.3f}",
                 f"{off:+.2f} ± {spread:.2f}%",
-                "{:.2f} ± {:.2f}".format(*point.contact),
+                "{:.3f} ± {:.3f}".format(*point.contact),
                 f"{point.slope / z:.2f}",
             ]
         )

@@ -98,7 +98,7 @@ class Lab:
         return run
 
 
-def mean_and_error(values: np.ndarray, blocks: int = 20) -> tuple[float, float]:
+def mean_and_error(values: np.ndarray, blocks: int) -> tuple[float, float]:
     """The mean of a correlated series, and its standard error from the means of blocks."""
     means = [block.mean() for block in np.array_split(values, min(blocks, len(values)))]
     return float(values.mean()), float(np.std(means, ddof=1) / np.sqrt(len(means)))
