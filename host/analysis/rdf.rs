@@ -71,7 +71,9 @@ impl Rdf {
         if self.has_partials() {
             self.partial.resize(pair_index(0, count), Mean { sums: vec![0.0; bins], frames: 0 });
             let mut disks = vec![0.0; count];
-            of_disk.iter().for_each(|&species| disks[species as usize] += 1.0);
+            for &species in &of_disk {
+                disks[species as usize] += 1.0;
+            }
             for (a, b) in species_pairs(count).filter(|&(a, b)| disks[a] * disks[b] > 0.0) {
                 let counts = pairs[a * count + b].iter().copied();
                 self.partial[pair_index(a, b)].add(counts, disks[a] * disks[b] / area);

@@ -52,13 +52,13 @@ impl Arguments {
         };
 
         let mut analysis = None::<Analysis>;
-        let notes = self.input.stream(|frame| match &mut analysis {
-            Some(analysis) => analysis.add(frame),
-            None => {
-                analysis = Some(Analysis::begin(frame, &options)?);
-                // A folder that cannot be made should be known before the long part.
-                std::fs::create_dir_all(&out).map_err(Error::writing(&out))
+        let notes = self.input.stream(|frame| {
+            if let Some(analysis) = &mut analysis {
+                return analysis.add(frame);
             }
+            analysis = Some(Analysis::begin(frame, &options)?);
+            // A folder that cannot be made should be known before the long part.
+            std::fs::create_dir_all(&out).map_err(Error::writing(&out))
         })?;
         let mut findings = analysis.expect("a stream has a frame").finish();
         findings.notes.iter().for_each(|note| say(note));

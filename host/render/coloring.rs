@@ -72,7 +72,7 @@ impl Colors {
         };
         let mut key = vec![(PALE, "alone".to_owned()), (BLUE, "largest".to_owned())];
         key.extend(others.iter().map(|&color| (color, String::new())));
-        key[DISTINCT.len()].1 = "other clusters".to_owned();
+        key[DISTINCT.len()].1.push_str("other clusters");
         Self {
             of_disk: particles.cluster.iter().enumerate().map(color).collect(),
             legend: Legend::Swatches(key),

@@ -39,7 +39,9 @@ impl Series {
             Mark::Dots => {}
         }
         if matches!(self.mark, Mark::Dots | Mark::Joined) || line.len() == 1 {
-            dots.iter().for_each(|&at| canvas.disk(at, 3.2, self.color));
+            for &at in dots {
+                canvas.disk(at, 3.2, self.color);
+            }
         }
     }
 }

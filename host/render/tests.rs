@@ -28,7 +28,9 @@ fn a_disk_on_a_corner_shows_in_all_four_and_y_points_up() {
     let frame = frame([9.0, 9.0], &[2.0, 1.0], vec![[0.0, 0.0], [2.0, 7.0]]);
     let raster = pixels(&frame, &Style::default());
     let mut corners = [0.0; 4];
-    places(&raster, BLUE).iter().for_each(|[x, y]| corners[x / 460 + 2 * (y / 460)] += 1.0);
+    for [x, y] in places(&raster, BLUE) {
+        corners[x / 460 + 2 * (y / 460)] += 1.0;
+    }
     for area in corners {
         assert_relative_eq!(area, PI * 100.0 * 100.0 / 4.0, max_relative = 0.025);
     }
