@@ -9,13 +9,16 @@ from .runs import Lab, Run
 
 MIXTURES = ["c0", "c1", "c2", "c3", "c4"]
 SWIMMERS = ["abp-dense", "abp-dilute"]
-SIZES = {"long": [1024, 4096, 16_384], "short": [1024, 4096, 16_384, 65_536]}
+# At the paper's 4096 disks, these two would take as long as all the rest together.
+SMALLER = {"c1": {"system.n": 1024}, "c3": {"system.n": 1024}}
+SIZES = {"long": [512, 2048, 8192], "short": [512, 2048, 8192, 32_768]}
 ROUNDS_STEPS = 200
 
 
 def measure(lab: Lab, page: Page) -> None:
     names = MIXTURES + SWIMMERS
-    finished = lab.each(lambda name: lab.run(name, name, {"output.every": 2500}), names)
+    series = {"output.every": 2500}
+    finished = lab.each(lambda name: lab.run(name, name, series | SMALLER.get(name, {})), names)
     runs = dict(zip(names, finished, strict=True))
     snapshots(page, runs)
     locality(lab, page, runs)
@@ -52,7 +55,7 @@ def snapshots(page: Page, runs: dict[str, Run]) -> None:
 def locality(lab: Lab, page: Page, runs: dict[str, Run]) -> None:
     pictures = {}
     for name, dt in product(["c0", "c3"], [1e-2, 1e-3, 1e-4]):
-        settings = {"system.start": runs[name].state, "dt": dt, "steps": 500, "output.every": 0}
+        settings = {"system.start": runs[name].state, "dt": dt, "steps": 300, "output.every": 0}
         run = lab.run(f"locality-{name}-{dt}", name, settings)
         pictures[f"{name}, Δt = {dt:g}"] = run.picture("--size", 340, "--color", "overlaps")
     page.gallery("locality", 3, pictures)
