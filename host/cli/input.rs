@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use super::console::{Console, say};
 use super::signals::Stop;
 use crate::analysis::packing_fraction;
-use crate::config::{Output, parse_count};
+use crate::config::parse_count;
 use crate::formats::{Frames, Hints};
 use crate::render::short;
 use crate::run::{Supervisor, names};
-use crate::{Error, Frame, Result, Settings};
+use crate::{Error, Frame, Kind, Result, Settings};
 
 /// Disks that would cover the box more often than this are not in the units of their centres.
 const MOST_PACKING: f64 = 10.0;
@@ -62,18 +62,31 @@ fn within(place: impl Display, error: Error) -> Error {
     }
 }
 
+/// Lists the species as the run does. `final.xyz` does not record their order, which decides colours
+/// and the names of columns.
+fn order_species(frame: &mut Frame, settings: &Settings) {
+    let place = |kind: &Kind| settings.species.iter().position(|species| species.name == kind.name);
+    let Some(places) = frame.kinds.iter().map(place).collect::<Option<Vec<_>>>() else { return };
+    for kind in &mut frame.types {
+        *kind = places[*kind as usize] as u16;
+    }
+    let kinds = settings.species.iter();
+    frame.kinds = kinds.map(|of| Kind { name: of.name.clone(), diameter: of.diameter }).collect();
+}
+
 impl Input {
     /// A file of the run, if the input is a run's folder and has it.
     pub fn run_file(&self, name: &str) -> Option<PathBuf> {
         Some(self.path.join(name)).filter(|path| path.is_file())
     }
 
+    fn run_settings(&self) -> Result<Option<Settings>> {
+        self.run_file(names::CONFIG).map(Settings::from_file).transpose()
+    }
+
     pub fn cluster_distance(&self) -> Result<f64> {
-        match (self.cluster_distance, self.run_file(names::CONFIG)) {
-            (Some(given), _) => Ok(given),
-            (None, Some(config)) => Ok(Settings::from_file(config)?.output.cluster_distance),
-            (None, None) => Ok(Output::default().cluster_distance),
-        }
+        let of_run = self.run_settings()?.map(|settings| settings.output).unwrap_or_default();
+        Ok(self.cluster_distance.unwrap_or(of_run.cluster_distance))
     }
 
     /// The input if it is a file, and otherwise the first of these files that the folder has.
@@ -93,8 +106,12 @@ impl Input {
         Frames::open(file, &Hints { columns: self.columns.clone(), box_size: self.box_size })
     }
 
-    /// Gives the disks the size that the user asked for, and refuses one that cannot be right.
-    fn sized(&self, mut frame: Frame) -> Result<Frame> {
+    /// Applies what the run's settings and the options say of the species, and refuses sizes that
+    /// cannot be right.
+    fn complete(&self, mut frame: Frame, run: Option<&Settings>) -> Result<Frame> {
+        if let Some(settings) = run {
+            order_species(&mut frame, settings);
+        }
         for kind in &mut frame.kinds {
             kind.diameter = self.diameter.unwrap_or(kind.diameter);
         }
@@ -120,7 +137,7 @@ impl Input {
         })?)?;
         let frame = frames.select(index.unwrap_or(-1))?;
         frames.take_notes().iter().for_each(|note| say(note));
-        self.sized(frame).map_err(|error| self.blame(error))
+        self.complete(frame, self.run_settings()?.as_ref()).map_err(|error| self.blame(error))
     }
 
     /// Hands over the chosen frames, of which there is at least one, and returns the reader's notes.
@@ -135,7 +152,7 @@ impl Input {
                 "--skip {skip} leaves nothing: {file} has {total} frames"
             )));
         }
-        let (stop, mut notes) = (Stop::default(), Vec::new());
+        let (run, stop, mut notes) = (self.run_settings()?, Stop::default(), Vec::new());
         let mut console = Console::new((total - skip).div_ceil(every), "frames", self.quiet, &stop);
         for (done, index) in (1..).zip((skip..total).step_by(every as usize)) {
             frames.skip_frames(if index == skip { skip } else { every - 1 })?;
@@ -145,7 +162,7 @@ impl Input {
                 console.notice(&note);
                 notes.push(note);
             }
-            (self.sized(frame).and_then(&mut take))
+            (self.complete(frame, run.as_ref()).and_then(&mut take))
                 .map_err(|error| within(format!("{}, frame {index}", file.display()), error))?;
             console.progress(done);
         }

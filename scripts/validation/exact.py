@@ -36,10 +36,10 @@ def measure(lab: Lab, page: Page) -> None:
 
     turning = {"species.A.rotational_diffusion": 1}
     for name, preset, changes, law in [
-        ("passive", "hard-disks", {}, lambda time: 4 * time),
+        ("passive", "hard-disks", {"species.A.diffusion": 0.01}, lambda time: 0.04 * time),
         ("active", "abp-dilute", turning, lambda time: active_msd(time, 1, 1)),
     ]:
-        settings = FREE | changes | {"dt": 0.01, "steps": 2000, "output.every": 20}
+        settings = FREE | changes | {"dt": 0.01, "steps": 1000, "output.every": 20}
         run = lab.run(f"free-{name}", preset, settings, analyze=("--k-max", 0.01))
         msd = run.table("msd.csv")[1:]
         shown = msd[np.unique(np.geomspace(1, len(msd), 16).astype(int)) - 1]

@@ -6,7 +6,9 @@ use crate::{Sandbox, assert_mentions};
 #[test]
 fn a_run_is_drawn_in_every_format() {
     let sandbox = Sandbox::new();
-    sandbox.run("run --preset c2 -n 50 --steps 400 --out c2");
+    // The species are not in alphabetical order.
+    sandbox.write("c2.toml", sandbox.run("presets c2").stdout.replace(r#""A""#, r#""Z""#));
+    sandbox.run("run c2.toml -n 50 --steps 400 --out c2");
     sandbox.run("render c2 -o last.png");
     assert!(sandbox.bytes("last.png") == sandbox.bytes("c2/final.png"));
     sandbox.run("render c2 -o early.SVG --frame -4 --color defects --mesh");
