@@ -19,8 +19,7 @@ impl Separator {
     /// Finds the fields, without their padding and quotes, up to a ` #` that starts a comment.
     pub fn cut(self, line: &str, fields: &mut Vec<Range<usize>>) {
         fields.clear();
-        let is_plain = |plain, byte: u8| plain & byte.is_ascii() & (byte != b'"') & (byte != b'#');
-        if line.bytes().fold(true, is_plain) {
+        if line.bytes().all(|byte| byte.is_ascii() && byte != b'"' && byte != b'#') {
             self.cut_plain(line.as_bytes(), fields);
         } else {
             self.cut_any(line, fields);
