@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib as mpl
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -43,11 +44,17 @@ class Page:
             raise LookupError(f"{self.path} has no one place for the table {name}")
         self.path.write_text(text, encoding="utf-8")
 
-    def figure(self, name: str, figure: Figure, colors: int = 48) -> None:
-        """Saves with few colours, since the pictures are committed."""
+    def figure(self, name: str, figure: Figure, inks: Sequence[str] = COLORS) -> None:
+        """Saves in a few tints of the inks and of black, since the pictures are committed."""
+        tints = [(ink, share) for ink in inks for share in (1, 0.5)]
+        tints += [("black", share) for share in (1, 0.8, 0.6, 0.4, 0.2, 0.08, 0)]
+        palette = Image.new("P", (1, 1))
+        palette.putpalette(
+            [round(255 * (1 - share + share * x)) for ink, share in tints for x in to_rgb(ink)]
+        )
         full = io.BytesIO()
         figure.savefig(full, dpi=100)
-        small = Image.open(full).convert("RGB").quantize(colors, Image.Quantize.FASTOCTREE)
+        small = Image.open(full).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)
         small.save(self.path.parent / "images" / f"{name}.png", optimize=True)
 
     def gallery(self, name: str, columns: int, pictures: dict[str, Path]) -> None:
@@ -60,7 +67,7 @@ class Page:
             figure.figimage(image, left, bottom, zorder=-1)
             place = (left + width / 2) / (columns * width), (bottom + height - 22) / (rows * height)
             figure.text(*place, title, ha="center")
-        self.figure(name, figure, colors=16)
+        self.figure(name, figure, inks=[COLORS[0], COLORS[1], COLORS[5]])
 
 
 def panels(count: int) -> tuple[Figure, list[Axes]]:

@@ -7,7 +7,7 @@ import numpy as np
 from .page import COLORS, MARKERS, Page, panels
 from .runs import Lab, mean_and_error
 
-# Z against packing, from the fit of Kolafa and Rottner, Mol. Phys. 104 (2006) 3435.
+# Z against packing, from the fit of Kolafa and Rottner (2006).
 PUBLISHED = {
     0.1: 1.23614,
     0.2: 1.57037,
@@ -101,5 +101,6 @@ def measure(lab: Lab, page: Page) -> None:
     curve.legend()
     limit.axhspan(0.99, 1.01, color="0.92", zorder=0)
     limit.set(xlabel="√(DΔt) / σ", ylabel="Z / published Z", xlim=(0, None))
+    limit.locator_params(axis="x", nbins=5)
     limit.legend(ncols=2, fontsize=8, loc="lower left")
     page.figure("pressure", figure)
