@@ -8,10 +8,12 @@ work=$target/cuda
 emulator=$work/emulator
 
 # Shares compiled dependencies with the plain build, but leaves its binary alone: the CUDA one
-# does not start without a driver.
-cuda_cargo() {
-    (cd "$root" && CARGO_TARGET_DIR=$work CARGO_BUILD_BUILD_DIR=$target CUDA_LIBRARY_PATH=$work cargo "$@")
-}
+# does not start without a driver. The host's code has little to do here, and is slow to optimise.
+cuda_cargo() (
+    cd "$root" || exit
+    export CARGO_TARGET_DIR=$work CARGO_BUILD_BUILD_DIR=$target CUDA_LIBRARY_PATH=$work
+    cargo "$1" --config profile.dev.package.diskflip.opt-level=0 "${@:2}"
+)
 
 has_rust_source() {
     local rustc
