@@ -14,8 +14,8 @@ pub(super) const MAX_STEPS: u64 = 100_000_000_000_000;
 /// Keeps every number, and the reciprocal of every size, finite in single precision.
 pub(super) const MAX_MAGNITUDE: f64 = 1e30;
 
-/// More than the peak of a run, output included.
-const BYTES_PER_DISK: u64 = 400;
+/// The peak of a run with forces, output included.
+const BYTES_PER_DISK: u64 = 500;
 
 /// For both versions: the label in `/proc/self/cgroup`, the root folder and the limit's file.
 const CONTROL_GROUPS: [(&str, &str, &str); 2] = [

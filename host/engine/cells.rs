@@ -45,7 +45,7 @@ impl CellIndex {
         let budget = 2 * n + 64;
         self.counters.reserve(device, bins::room(levels * budget))?;
         self.disks.reserve(device, n)?;
-        self.points.reserve(device, n)?;
+        self.points.reserve(device, n + Cells::PADDING)?;
 
         let (mut grids, mut bins) = ([Grid::default(); LEVELS], 0);
         for (level, width) in grids.iter_mut().zip(widths) {
@@ -58,7 +58,7 @@ impl CellIndex {
         let keys = sorted.cast().part(0..n);
         device.launch(&CellKeys { cells, species, points, keys }, n)?;
         cells.starts = bins::sort(device, keys, bins, self.counters.view(), disks)?;
-        let (from, to) = (points.cast(), sorted.cast());
+        let (from, to) = (points.cast(), sorted.part(0..n).cast());
         device.launch(&Gather { order: disks, words: 2, from, to }, n)?;
         Ok(cells)
     }

@@ -43,11 +43,13 @@ pub struct Cells {
     pub starts: View<u32>,
     /// Per place: the disk.
     pub disks: View<u32>,
-    /// Per place: that disk's point.
+    /// Per place: that disk's point. Then [`Cells::PADDING`] more, for vectors to run into.
     pub points: View<Point>,
 }
 
 impl Cells {
+    pub const PADDING: usize = 8;
+
     /// Visits, once each, the places in the nine cells of a level around `point`.
     #[inline(always)]
     pub fn around(&self, level: usize, point: Point, mut visit: impl FnMut(Range<usize>)) {

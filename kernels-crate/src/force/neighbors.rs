@@ -1,7 +1,9 @@
 //! Verlet lists for forces and alignment.
 
 use crate::cells::Cells;
-use crate::{Kernel, Peak, Point, Space, Tally, View};
+use crate::intrinsics::crew;
+use crate::kernel::in_lanes;
+use crate::{Kernel, Peak, Point, Space, Tally, Vectors, View};
 
 /// Disks whose lists are interleaved, so that vectors and warps read them in one piece.
 pub const GROUP: usize = 16;
@@ -30,7 +32,7 @@ impl Neighbors {
     }
 }
 
-/// Per disk. Raises [`Peak::Width`] to the room that it needs, one more than its neighbours.
+/// Per disk. Raises [`Peak::Width`] to the room that it needs.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ListNeighbors {
@@ -41,27 +43,61 @@ pub struct ListNeighbors {
     pub neighbors: Neighbors,
 }
 
-impl Kernel for ListNeighbors {
-    const COST: usize = 60;
-    const VECTORISED: bool = true;
+/// Candidates that are tested together.
+const LANES: usize = if crew::GRASP < 8 { 1 } else { 8 };
+
+impl ListNeighbors {
+    /// Bit k tells whether the disk at place `first + k` is within reach, for `len` up to 64.
+    #[inline(always)]
+    fn near<V: Vectors>(&self, point: Point, first: usize, len: usize) -> u64 {
+        let (mut bits, mut done) = (0, 0);
+        while done < len {
+            let others = self.cells.points.lanes::<LANES>(first + done);
+            let mut squared = [0.0; LANES];
+            for k in 0..LANES {
+                let x = self.space.along(0, point[0], others[k][0]);
+                let y = self.space.along(1, point[1], others[k][1]);
+                squared[k] = x * x + y * y;
+            }
+            bits |= V::below(&squared, &[self.reach * self.reach; LANES]) << done;
+            done += LANES;
+        }
+        bits & u64::MAX >> (64 - len)
+    }
 
     #[inline(always)]
-    fn run(&self, disk: usize, tally: &mut Tally) {
+    fn lanes<const W: usize, V: Vectors>(&self, disk: usize, tally: &mut Tally) {
         let (list, point) = (&self.neighbors, self.points.get(disk));
         let mut count = 0;
-        self.cells.around(0, point, |places| {
-            for place in places {
-                // Writing every candidate, and keeping only some, avoids a branch that is hard to predict.
-                let other = self.cells.disks.get(place);
-                list.entries.set(list.place(disk, count.min(list.width - 1)), other);
-                let squared = self.space.distance_squared(point, self.cells.points.get(place));
-                count += ((squared < self.reach * self.reach) & (other as usize != disk)) as usize;
-            }
-        });
+        self.cells.around(
+            0,
+            point,
+            #[inline(always)]
+            |mut places| {
+                while places.start < places.end {
+                    let mut near = self.near::<V>(point, places.start, places.len().min(64));
+                    while near != 0 {
+                        let other =
+                            self.cells.disks.get(places.start + near.trailing_zeros() as usize);
+                        near &= near - 1;
+                        if count < list.width {
+                            list.entries.set(list.place(disk, count), other);
+                        }
+                        count += (other as usize != disk) as usize;
+                    }
+                    places.start += 64;
+                }
+            },
+        );
         for entry in count..list.width {
             list.entries.set(list.place(disk, entry), disk as u32);
         }
         list.counts.set(disk, count as u32);
-        tally.raise(Peak::Width, count as u32 + 1);
+        tally.raise(Peak::Width, count as u32);
     }
+}
+
+impl Kernel for ListNeighbors {
+    const COST: usize = 60;
+    in_lanes!(1, V);
 }
