@@ -13,6 +13,17 @@ use crate::config::Overlaps;
 pub(super) const ROUNDS_PER_CHECK: u32 = 64;
 const ROUNDS_PER_BATCH: u32 = 8;
 
+/// What an overlap is, and how far it is undone: see [`Cores`].
+#[derive(Clone, Copy)]
+pub(super) struct Bounce {
+    pub growth: f64,
+    pub rebound: f64,
+}
+
+impl Bounce {
+    pub const PHYSICAL: Self = Self { growth: 1.0, rebound: 1.0 };
+}
+
 /// How correction went.
 #[derive(Default)]
 pub(super) struct Correction {
@@ -29,10 +40,15 @@ impl<D: Device, R: Real> Engine<D, R> {
     ///
     /// The list of contacts may be out of date at first. If a disk has gone past its skin, it is
     /// made again where the disks now are, and swept again. So no overlap is missed.
-    pub(super) fn correct(&mut self, method: Overlaps, budget: u64) -> Result<Correction> {
+    pub(super) fn correct(
+        &mut self,
+        method: Overlaps,
+        bounce: Bounce,
+        budget: u64,
+    ) -> Result<Correction> {
         let mut correction = Correction::default();
         for check in 1.. {
-            let clean = self.sweep(method, 1.0, &mut correction)?;
+            let clean = self.sweep(method, bounce, &mut correction)?;
             self.lap(Stage::Correction)?;
             correction.measured = self.measure()?;
             self.lap(Stage::Rest)?;
@@ -52,19 +68,20 @@ impl<D: Device, R: Real> Engine<D, R> {
         Ok(correction)
     }
 
-    /// Runs up to [`ROUNDS_PER_CHECK`] rounds on disks scaled by `growth`. Returns whether the last
-    /// found no overlap. Rounds after that one would do nothing, so batching them changes nothing.
+    /// Runs up to [`ROUNDS_PER_CHECK`] rounds. Returns whether the last found no overlap.
+    /// Rounds after that one would do nothing, so batching them changes nothing.
     pub(super) fn sweep(
         &mut self,
         method: Overlaps,
-        growth: f64,
+        bounce: Bounce,
         total: &mut Correction,
     ) -> Result<bool> {
         let cores = Cores {
             space: self.model.space,
             species: self.disks.species(),
             positions: self.disks.trial.view(),
-            growth: R::of(growth),
+            growth: R::of(bounce.growth),
+            rebound: R::of(bounce.rebound),
             even_shares: self.model.even_shares,
             virial: self.model.has_virial,
         };
@@ -127,6 +144,7 @@ impl<D: Device, R: Real> Engine<D, R> {
             trial: disks.trial.view(),
             anchors: self.mesh.current.points.view(),
             force_anchors: self.forces.anchors.view(),
+            swum_scale: self.model.swum_scale,
             headings: if self.model.terms.swims { disks.headings.view() } else { View::EMPTY },
         };
         self.device.launch(&measure, disks.len())?;

@@ -43,10 +43,17 @@ pub(super) struct Model<R> {
     pub has_virial: bool,
     /// Turns a kernel's field, times μ, into the user's force.
     pub field_unit: f64,
+    /// Makes a typical move a million whole units, which leaves 32 bits room for the largest.
+    pub swum_scale: f32,
 }
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, f64::max)
+}
+
+fn typical_move<R: Real>(traits: &Traits<R>) -> f64 {
+    let terms = [traits.kick, traits.speed, traits.mu, traits.drift[0], traits.drift[1]];
+    largest(terms.into_iter().map(|term| term.to_f64().abs()))
 }
 
 /// 1 − exp(−x) by halving x, so that no platform's `exp` enters a run.
@@ -152,6 +159,7 @@ impl<R: Real> Model<R> {
                 && all.iter().all(|species| species.diffusion == all[0].diffusion),
             has_virial: all_diffuse && law == Law::None && !terms.swims && !terms.drifts,
             field_unit,
+            swum_scale: (1e6 / largest(traits.iter().map(typical_move)).max(1e-20)) as f32,
             traits,
         })
     }
@@ -181,10 +189,6 @@ impl<R: Real> Model<R> {
     /// A warning if the position grid is too coarse for the moves of a step.
     pub fn resolution_warning(&self) -> Option<String> {
         let grid = self.space.step[0].to_f64().max(self.space.step[1].to_f64());
-        let typical_move = |traits: &Traits<R>| {
-            let terms = [traits.kick, traits.speed, traits.mu, traits.drift[0], traits.drift[1]];
-            largest(terms.into_iter().map(|term| term.to_f64().abs()))
-        };
         let smallest =
             self.traits.iter().map(typical_move).filter(|&length| length > 0.0).reduce(f64::min)?;
         (smallest < FEWEST_STEPS_PER_MOVE * grid).then(|| {

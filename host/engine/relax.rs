@@ -3,32 +3,25 @@
 use diskflip_kernels::{Peak, Real};
 
 use super::Engine;
-use super::correct::Correction;
+use super::correct::{Bounce, Correction};
 use super::device::Device;
 use crate::config::Overlaps;
 use crate::{Error, Result};
 
-/// Deep overlaps are undone by growing the disks by this much at a time, which disturbs their
-/// neighbours far less than one large bounce.
+/// Disks grow until their deepest overlap is this. Under more pressure a crowd buckles.
 const GROWTH: f64 = 0.01;
-/// Bounces lose no energy, so in a crowd they run away unless the disks grow more slowly still.
-const CROWDED_GROWTH: f64 = 0.001;
-/// A size that takes more rounds than this is crowded.
-const CROWDED_ROUNDS: u64 = 16;
-const SWEEPS_PER_SIZE: usize = 8;
-/// Growth alone makes no overlap nearly this deep.
-const RUNAWAY_OVERLAP: f64 = 0.5;
-const ROUND_BUDGET: u64 = 20_000;
-/// Enough for a runaway that is only local to die down.
-const ROUND_BUDGET_AFTER_RUNAWAY: u64 = 256;
+/// Overlaps this deep mean that the disks are hopping about with nowhere to go.
+const RUNAWAY: f64 = 0.4;
+/// Full bounces lose no energy, and blow a squeezed crowd apart. So they fall short by a share in
+/// this range: most under pressure, and less as it fades, which spreads a crowd sooner.
+const DAMPING: [f64; 2] = [0.025, 0.2];
 
 impl<D: Device, R: Real> Engine<D, R> {
     pub(super) fn relax(&mut self, from_file: bool) -> Result<()> {
         self.device.copy(&self.disks.positions, &self.disks.trial)?;
         self.list_contacts()?;
         let tightness = self.contacts.tightness;
-        let budget = if self.grow()? { ROUND_BUDGET } else { ROUND_BUDGET_AFTER_RUNAWAY };
-        let correction = self.correct(Overlaps::Reflect, budget)?;
+        let correction = self.grow()?;
         if !correction.converged {
             return Err(Error::Input(if from_file {
                 "system.start: the disks jam, so their overlaps cannot be removed; check the species' diameters and the box".into()
@@ -50,29 +43,38 @@ impl<D: Device, R: Real> Engine<D, R> {
         self.device.copy(&self.disks.positions, &self.disks.uncorrected)
     }
 
-    /// Grows the disks from a size at which none overlap to nearly their own. Returns false if
-    /// the bounces ran away, as they do once the disks jam.
-    fn grow(&mut self) -> Result<bool> {
-        let (mut growth, mut stride) = (self.contacts.tightness + GROWTH, GROWTH);
-        while growth < 1.0 {
-            let mut effort = Correction::default();
-            for _ in 0..SWEEPS_PER_SIZE {
-                self.check_interrupt()?;
-                let clean = self.sweep(Overlaps::Reflect, growth, &mut effort)?;
-                if self.measure()?.real_peak(Peak::Drift).sqrt() > 0.1 {
-                    self.update_neighbors(Overlaps::Reflect)?;
-                    if self.contacts.tightness < growth - RUNAWAY_OVERLAP {
-                        return Ok(false);
-                    }
-                }
-                if clean {
-                    break;
-                }
+    /// Grows the disks from a size at which none overlap, as fast as correction makes room, until
+    /// they are full-sized with no overlap or have jammed.
+    fn grow(&mut self) -> Result<Correction> {
+        // Pressure leaves a crowd in a time that grows with its width.
+        let patience = 16 + self.disks.len().isqrt() / 4 + self.disks.len() / 2000;
+        let (mut growth, mut least_shortfall, mut stalled) = (0.0, f64::INFINITY, 0);
+        let mut damping = DAMPING[1];
+        loop {
+            self.check_interrupt()?;
+            let (tightness, mut correction) = (self.contacts.tightness, Correction::default());
+            let shortfall = 1.0 - tightness;
+            if shortfall < (least_shortfall - GROWTH / 5.0).max(0.8 * least_shortfall) {
+                (least_shortfall, stalled) = (shortfall, 0);
+            } else {
+                stalled += 1;
             }
-            stride *= if effort.rounds > CROWDED_ROUNDS { 0.5 } else { 1.25 };
-            stride = stride.clamp(CROWDED_GROWTH, GROWTH);
-            growth += stride;
+            if stalled > patience || tightness < growth - RUNAWAY {
+                return Ok(correction);
+            }
+            let calm = growth == 1.0 && shortfall < GROWTH / 5.0;
+            damping = (damping * if calm { 0.7 } else { 2.0 }).clamp(DAMPING[0], DAMPING[1]);
+            growth = (tightness + GROWTH).clamp(growth, 1.0);
+            let bounce = Bounce { growth, rebound: 1.0 - damping };
+            if growth < 1.0 {
+                self.sweep(Overlaps::Reflect, bounce, &mut correction)?;
+            } else {
+                correction = self.correct(Overlaps::Reflect, bounce, 0)?;
+            }
+            if correction.converged {
+                return Ok(correction);
+            }
+            self.update_neighbors(Overlaps::Reflect)?;
         }
-        Ok(true)
     }
 }

@@ -8,7 +8,7 @@ use diskflip_kernels::random::{Interval, Noise};
 use diskflip_kernels::settle::Coarsen;
 use diskflip_kernels::{Peak, Real, Sum, Tally};
 
-use super::correct::Correction;
+use super::correct::{Bounce, Correction};
 use super::device::Device;
 use super::forces::Forces;
 use super::{Engine, Stage};
@@ -57,7 +57,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         if method == Overlaps::Summed {
             self.update_neighbors(method)?;
         }
-        let correction = self.correct(method, ROUND_BUDGET)?;
+        let correction = self.correct(method, Bounce::PHYSICAL, ROUND_BUDGET)?;
         if !correction.converged {
             return Ok(Err(Trouble::NoConvergence));
         }
@@ -174,12 +174,12 @@ impl<D: Device, R: Real> Engine<D, R> {
 
     fn accept(&mut self, correction: &Correction) {
         let (progress, measured) = (&mut self.progress, &correction.measured);
-        let per_disk = |sum: i64| sum as f64 / Tally::FINE as f64 / self.model.disks as f64;
+        let per_disk = |sum: i64| sum as f64 / self.model.disks as f64;
         progress.overlap_rounds += correction.rounds;
         progress.largest_correction =
             progress.largest_correction.max(measured.real_peak(Peak::Correction).sqrt());
-        progress.virial += per_disk(correction.virial) / 2.0;
-        progress.swum += per_disk(measured.sum(Sum::Swum));
+        progress.virial += per_disk(correction.virial) / Tally::FINE as f64 / 2.0;
+        progress.swum += per_disk(measured.sum(Sum::Swum)) / self.model.swum_scale as f64;
         let drift = measured.real_peak(Peak::ForceDrift).sqrt();
         progress.force_list_expired |= (drift > Forces::skin(&self.model)) as u64;
         self.disks.accept();

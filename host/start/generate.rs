@@ -23,7 +23,14 @@ pub(super) fn generate(settings: &Settings) -> Result<Frame> {
     let tiered = obstacles::place(&census, &types, box_size, lattice.spacing, &mut random);
     let positions = tiered.unwrap_or_else(|| {
         let sites = random.sample(0..lattice.sites(), disks);
-        sites.into_iter().map(|site| lattice.position(site)).collect()
+        // An exact lattice is full of ties: centres on one circle, and pairs half a box apart.
+        let reach = ((lattice.spacing - largest) / 4.0).clamp(1e-4 * largest, 0.1 * largest);
+        let shake = |site| {
+            let centre = lattice.position(site);
+            [0, 1]
+                .map(|axis| (centre[axis] + random.offset(reach) + box_size[axis]) % box_size[axis])
+        };
+        sites.into_iter().map(shake).collect()
     });
     Ok(Frame {
         box_size,

@@ -19,6 +19,11 @@ impl Random {
         ((self.0.next_u64() as u128 * bound as u128) >> 64) as usize
     }
 
+    /// Uniform in (−`reach`, `reach`).
+    pub fn offset(&mut self, reach: f64) -> f64 {
+        (self.0.next_u32() as i32 as f64 + 0.5) / 2_147_483_648.0 * reach
+    }
+
     /// Uniform directions in [0, 2π).
     pub fn headings(&mut self, count: usize) -> Vec<f64> {
         (0..count)

@@ -102,7 +102,7 @@ pub enum Peak {
 pub enum Sum {
     /// Of move × distance / diffusion over reflections, in units of 1 / [`Tally::FINE`].
     Virial,
-    /// Of moves along the heading, in the same units.
+    /// Of moves along the heading.
     Swum,
     /// Of half-edges in triangles with no positive area.
     Inverted,
@@ -119,7 +119,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Real numbers are summed as whole multiples of one over this.
+    /// The virial is summed in whole multiples of one over this.
     pub const FINE: f32 = 16_777_216.0;
 
     #[inline(always)]

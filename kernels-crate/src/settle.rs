@@ -18,6 +18,8 @@ pub struct Measure<R: Real> {
     pub force_anchors: View<Point>,
     /// Empty if nothing swims.
     pub headings: View<R::Word>,
+    /// Turns a length into the whole units of [`Sum::Swum`].
+    pub swum_scale: f32,
 }
 
 impl<R: Real> Measure<R> {
@@ -54,7 +56,7 @@ impl<R: Real> Measure<R> {
             let mut swum = 0;
             for k in 0..W {
                 let (by, along) = (self.space.between(before[k], after[k]), direction(headings[k]));
-                let ahead = (by[0] * along[0] + by[1] * along[1]).narrow() * Tally::FINE;
+                let ahead = (by[0] * along[0] + by[1] * along[1]).narrow() * self.swum_scale;
                 swum += f32::nudge(0, ahead + Real::copysign(0.5, ahead)) as i32 as i64;
             }
             tally.add(Sum::Swum, swum);

@@ -82,6 +82,24 @@ fn a_loaded_mixture_is_packed_until_it_jams_and_then_refused() {
     }
 }
 
+#[test]
+fn a_wide_squeezed_crystal_only_dilates() {
+    let settings = settings("species=[{name='A',diffusion=1}]");
+    for (rows, spacing) in [(70, 0.995), (70, 0.98), (32, 0.8)] {
+        let site = |k: u32| {
+            let (column, row) = ((k % rows) as f64, (k / rows) as f64);
+            [column + row % 2.0 / 2.0, row * 0.75f64.sqrt()].map(|x| 20.0 + spacing * x)
+        };
+        let disks: Vec<Disk> = (0..rows * rows).map(|k| ("A", site(k), 0.0)).collect();
+        let frame = after(&mut start_at(&settings, [140.0; 2], &disks), 0);
+        assert_no_overlap(&frame, &settings);
+        for (disk, now) in disks.iter().zip(&frame.positions) {
+            let moved = (now[0] - disk.1[0]).hypot(now[1] - disk.1[1]);
+            assert!(moved < 1.0 + rows as f64 * (1.0 - spacing), "{moved} at {spacing}");
+        }
+    }
+}
+
 /// Such a cluster comes from a simulation with soft cores.
 #[test]
 fn a_squeezed_cluster_expands_without_being_scrambled() {

@@ -42,3 +42,14 @@ fn start_at(settings: &Settings, box_size: [f64; 2], positions: Vec<[f64; 2]>) -
     super::start(settings, &one_thread(), Start { frame, from_file: true, notes: Vec::new() })
         .unwrap()
 }
+
+#[test]
+fn the_distance_swum_is_exact_however_short_the_step() {
+    for dt in ["1e-2", "1e-9"] {
+        let changes = format!("dt={dt} solver.precision=double system.box=[30,30]");
+        let mut engine = start(&settings("abp-dilute", 4, &changes), &one_thread());
+        engine.advance(10).unwrap();
+        let speed = engine.statistics().swum / engine.frame().unwrap().time;
+        approx::assert_relative_eq!(speed, 1.0, max_relative = 1e-5);
+    }
+}

@@ -14,6 +14,8 @@ pub struct Cores<R: Real> {
     pub positions: View<Position<R>>,
     /// Scales every diameter; under 1 only while a crowded start state is grown.
     pub growth: R,
+    /// Scales every move: 1 is a reflection, and ½ ends at contact. Under 1 only for a start state.
+    pub rebound: R,
     /// Whether the two disks of every pair move equally far.
     pub even_shares: bool,
     /// Whether to count [`Sum::Virial`].
@@ -88,7 +90,7 @@ impl<R: Real> Cores<R> {
             let x = if x * x + y * y > R::ZERO { x } else { R::of(1e-6) };
             let distance = (x * x + y * y).sqrt();
             let depth = contacts[k].at_least(Self::threshold(contacts[k])) - distance;
-            let stretch = depth.at_least(R::of(TOLERANCE)) / distance;
+            let stretch = self.rebound * depth.at_least(R::of(TOLERANCE)) / distance;
             (moves[1][0][k], moves[1][1][k]) = (x * stretch, y * stretch);
             (moves[0][0][k], moves[0][1][k]) = (-moves[1][0][k], -moves[1][1][k]);
             work[k] = depth * distance;
