@@ -36,7 +36,8 @@ pub(super) struct Correction {
 }
 
 impl<D: Device, R: Real> Engine<D, R> {
-    /// Sweeps until no overlap is left, or for about `budget` rounds.
+    /// Sweeps until no overlap is left, or for about `budget` rounds, or until the bounces have run
+    /// away and moved a disk by more than `leash`.
     ///
     /// The list of contacts may be out of date at first. If a disk has gone past its skin, it is
     /// made again where the disks now are, and swept again. So no overlap is missed.
@@ -45,6 +46,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         method: Overlaps,
         bounce: Bounce,
         budget: u64,
+        leash: f64,
     ) -> Result<Correction> {
         let mut correction = Correction::default();
         for check in 1.. {
@@ -55,6 +57,10 @@ impl<D: Device, R: Real> Engine<D, R> {
             let within_skin =
                 correction.measured.real_peak(Peak::Drift).sqrt() <= self.contacts.skin;
             correction.converged = clean && (within_skin || method == Overlaps::Sequential);
+            if correction.measured.real_peak(Peak::Correction).sqrt() > leash {
+                correction.converged = false;
+                break;
+            }
             if !correction.converged && correction.rounds + check > budget {
                 break;
             }

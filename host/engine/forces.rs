@@ -34,6 +34,8 @@ pub(super) struct Forces<R> {
     /// Whether `alphas` is in the disks' present order, and the list made from `anchors`.
     charged: bool,
     listed: bool,
+    /// Whether the fields are those of the last good state, as after an attempt that failed.
+    pub current: bool,
     /// For sharing fields between ranks.
     exchange: Vec<u8>,
 }
@@ -54,12 +56,13 @@ impl<R: Real> Forces<R> {
             width: 1,
             charged: false,
             listed: false,
+            current: false,
             exchange: Vec::new(),
         })
     }
 
     pub fn forget_order(&mut self) {
-        (self.charged, self.listed) = (false, false);
+        (self.charged, self.listed, self.current) = (false, false, false);
     }
 
     pub fn skin(model: &Model<R>) -> f64 {

@@ -69,7 +69,7 @@ impl<D: Device, R: Real> Engine<D, R> {
             if growth < 1.0 {
                 self.sweep(Overlaps::Reflect, bounce, &mut correction)?;
             } else {
-                correction = self.correct(Overlaps::Reflect, bounce, 0)?;
+                correction = self.correct(Overlaps::Reflect, bounce, 0, f64::INFINITY)?;
             }
             if correction.converged {
                 return Ok(correction);

@@ -40,13 +40,22 @@ impl fmt::Display for Trouble {
     }
 }
 
+/// A sound correction undoes about as much as the step did. A crowd that is squeezed too hard in one
+/// step buckles instead, and goes on bouncing. `summed` always shakes a crowd, so it gets more rope.
+fn leash(method: Overlaps, moved: &Tally) -> f64 {
+    2.0 * moved.real_peak(Peak::Move).sqrt() + if method == Overlaps::Summed { 4.0 } else { 0.5 }
+}
+
 impl<D: Device, R: Real> Engine<D, R> {
     /// Algorithm 1 of the paper, for a step or a part of one. Trouble leaves the good state alone.
     fn attempt(&mut self, interval: Interval) -> Result<Result<(), Trouble>> {
         let method = self.model.settings.solver.overlaps;
         self.check_interrupt()?;
         self.lap(Stage::Rest)?;
-        self.compute_forces(false)?;
+        if !self.forces.current {
+            self.compute_forces(false)?;
+            self.forces.current = true;
+        }
         self.lap(Stage::Forces)?;
         let moved = self.integrate(interval)?;
         self.lap(Stage::Motion)?;
@@ -57,7 +66,8 @@ impl<D: Device, R: Real> Engine<D, R> {
         if method == Overlaps::Summed {
             self.update_neighbors(method)?;
         }
-        let correction = self.correct(method, Bounce::PHYSICAL, ROUND_BUDGET)?;
+        let correction =
+            self.correct(method, Bounce::PHYSICAL, ROUND_BUDGET, leash(method, &moved))?;
         if !correction.converged {
             return Ok(Err(Trouble::NoConvergence));
         }
@@ -182,6 +192,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         progress.swum += per_disk(measured.sum(Sum::Swum)) / self.model.swum_scale as f64;
         let drift = measured.real_peak(Peak::ForceDrift).sqrt();
         progress.force_list_expired |= (drift > Forces::skin(&self.model)) as u64;
+        self.forces.current = false;
         self.disks.accept();
     }
 }

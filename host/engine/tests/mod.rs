@@ -53,3 +53,12 @@ fn the_distance_swum_is_exact_however_short_the_step() {
         approx::assert_relative_eq!(speed, 1.0, max_relative = 1e-5);
     }
 }
+
+#[test]
+fn a_crowd_that_is_squeezed_too_hard_is_halved_before_it_is_scrambled() {
+    let mut engine = start(&settings("c3", 600, "dt=0.08"), &one_thread());
+    engine.advance(250).unwrap();
+    let statistics = engine.statistics();
+    assert!(statistics.halved_steps > 10 && statistics.mesh_rebuilds == 0, "{statistics:?}");
+    assert!(statistics.flip_rounds < 40 * statistics.steps, "{statistics:?}");
+}

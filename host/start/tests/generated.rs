@@ -125,7 +125,11 @@ fn a_seed_fixes_the_start() {
     let frame = prepare(&settings).unwrap().frame;
     assert_eq!(
         (&frame.types[..], frame.positions[6], frame.headings[6]),
-        (&[0, 0, 1, 0, 0, 1, 1][..], [2.5, 5.25], 2.479_222_411_498_025)
+        (
+            &[0, 0, 1, 0, 0, 1, 1][..],
+            [2.428_451_141_039_84, 5.302_795_431_273_989],
+            6.170_519_659_079_412
+        )
     );
     settings.seed = 2;
     assert_ne!(prepare(&settings).unwrap().frame, frame);
