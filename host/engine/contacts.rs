@@ -14,8 +14,8 @@ use super::model::Model;
 use crate::Result;
 use crate::config::Neighbors;
 
-/// The skin of lists made from cells: the same as the mesh has for equal disks.
-const VERLET_SKIN: f64 = (SQRT_2 - 1.0) / 2.0;
+/// The skin of lists made from cells, which cost more to make than the mesh's.
+const VERLET_SKIN: f64 = 0.3;
 /// With less than this, the mesh would have to be updated nearly every step.
 const LEAST_USEFUL_SKIN: f64 = 0.08;
 /// Large tiles fill vectors, and small ones give threads more to share and sleep sooner.

@@ -2,8 +2,8 @@
 
 use core::ops::Range;
 
-use crate::intrinsics::pick;
-use crate::{Kernel, Point, Real, Species, Tally, View};
+use crate::intrinsics::{LANES, pick};
+use crate::{Kernel, Point, Real, Space, Species, Tally, Vectors, View};
 
 /// Disks of very different sizes go in different grids, so that small ones keep small cells.
 pub const LEVELS: usize = 4;
@@ -49,6 +49,57 @@ pub struct Cells {
 
 impl Cells {
     pub const PADDING: usize = 8;
+
+    /// A bit for each of the first 64 `places` that tells whether its disk is within `reach`.
+    #[inline(always)]
+    fn near<V: Vectors>(
+        &self,
+        space: &Space<f32>,
+        point: Point,
+        reach: f32,
+        places: Range<usize>,
+    ) -> u64 {
+        let (mut bits, mut done, len) = (0, 0, places.len().min(64));
+        while done < len {
+            let others = self.points.lanes::<LANES>(places.start + done);
+            let mut squared = [0.0; LANES];
+            for k in 0..LANES {
+                let x = space.along(0, point[0], others[k][0]);
+                let y = space.along(1, point[1], others[k][1]);
+                squared[k] = x * x + y * y;
+            }
+            bits |= V::below(&squared, &[reach * reach; LANES]) << done;
+            done += LANES;
+        }
+        bits & u64::MAX >> (64 - len)
+    }
+
+    /// Visits the places of a level's disks within `reach` of `point`, which its cells must cover.
+    #[inline(always)]
+    pub fn within<V: Vectors>(
+        &self,
+        space: &Space<f32>,
+        level: usize,
+        point: Point,
+        reach: f32,
+        mut visit: impl FnMut(usize),
+    ) {
+        self.around(
+            level,
+            point,
+            #[inline(always)]
+            |mut places| {
+                while places.start < places.end {
+                    let mut near = self.near::<V>(space, point, reach, places.clone());
+                    while near != 0 {
+                        visit(places.start + near.trailing_zeros() as usize);
+                        near &= near - 1;
+                    }
+                    places.start += 64;
+                }
+            },
+        );
+    }
 
     /// Visits, once each, the places in the nine cells of a level around `point`.
     #[inline(always)]

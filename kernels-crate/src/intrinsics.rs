@@ -50,3 +50,6 @@ mod target {
 use crate::device::target;
 
 pub use target::*;
+
+/// Items that a thread takes together in a short loop: a vector on a CPU, one on a GPU.
+pub const LANES: usize = if crew::GRASP < 8 { 1 } else { 8 };

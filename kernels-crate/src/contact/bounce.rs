@@ -68,6 +68,13 @@ impl<R: Real> Cores<R> {
         }
     }
 
+    /// Whether both disks of each pair move equally far, as two of one species do.
+    #[inline(always)]
+    fn all_even<const W: usize>(&self, disks: &[[u32; W]; 2]) -> bool {
+        let species = |side: usize, k: usize| self.species.of_disk.get(disks[side][k] as usize);
+        self.even_shares || (0..W).all(|k| species(0, k) == species(1, k))
+    }
+
     /// Whether a disk may be written to.
     #[inline(always)]
     pub fn moves(&self, disk: u32) -> bool {
@@ -95,7 +102,7 @@ impl<R: Real> Cores<R> {
             (moves[0][0][k], moves[0][1][k]) = (-moves[1][0][k], -moves[1][1][k]);
             work[k] = depth * distance;
         }
-        if !self.even_shares {
+        if !self.all_even(disks) {
             let mut shares = [[R::ZERO; W]; 2];
             for k in 0..W {
                 [shares[0][k], shares[1][k]] =
@@ -125,6 +132,7 @@ impl<R: Real> Cores<R> {
         overlaps: &Overlaps<R, W>,
         tally: &mut Tally,
     ) {
+        let even = self.all_even(&overlaps.disks);
         let (moves, mut words) = (self.bounce(overlaps, tally), overlaps.words);
         for side in 0..2 {
             for axis in 0..2 {
@@ -136,7 +144,7 @@ impl<R: Real> Cores<R> {
         }
         for side in 0..2 {
             let (disks, words) = (&overlaps.disks[side], &words[side]);
-            if self.even_shares {
+            if even {
                 V::scatter::<R, W>(self.positions, disks, words);
                 continue;
             }

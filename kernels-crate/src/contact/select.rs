@@ -4,7 +4,7 @@ use crate::cells::Cells;
 use crate::intrinsics::pick;
 use crate::kernel::in_lanes;
 use crate::mesh::Mesh;
-use crate::{Kernel, Peak, Point, Real, Space, Species, Tally, View, length_squared};
+use crate::{Kernel, Peak, Point, Real, Space, Species, Tally, Vectors, View, length_squared};
 
 /// What both ways of choosing share. Both raise [`Peak::Squeeze`].
 #[derive(Clone, Copy)]
@@ -81,37 +81,42 @@ pub struct SelectInCells<R> {
 
 impl<R: Real> Kernel for SelectInCells<R> {
     const COST: usize = 40;
+    in_lanes!(1, V);
+}
 
+impl<R: Real> SelectInCells<R> {
     #[inline(always)]
-    fn run(&self, disk: usize, tally: &mut Tally) {
+    fn lanes<const W: usize, V: Vectors>(&self, disk: usize, tally: &mut Tally) {
         let Selection { space, species, margin, chosen } = self.selection;
         let (own, point, first) = (species.of(disk), self.points.get(disk), disk * self.width);
         let mut count = 0;
         for level in own.level..self.cells.levels {
             let reach = own.radius.narrow() + pick(&self.radii, level as usize) + margin;
-            self.cells.around(level as usize, point, |places| {
-                for place in places {
+            self.cells.within::<V>(
+                &space,
+                level as usize,
+                point,
+                reach,
+                #[inline(always)]
+                |place| {
                     let squared = space.distance_squared(point, self.cells.points.get(place));
-                    if squared >= reach * reach {
-                        continue;
-                    }
                     let other = self.cells.disks.index(place);
                     let theirs = species.of(other);
                     let ours = if level > own.level {
                         own.pinned & theirs.pinned == 0
                     } else {
-                        own.pinned == 0 && (theirs.pinned != 0 || other > disk)
+                        (own.pinned == 0) & ((theirs.pinned != 0) | (other > disk))
                     };
                     let contact = (own.radius + theirs.radius).narrow();
-                    if ours && squared < (contact + margin) * (contact + margin) {
-                        if count < self.width {
-                            self.slots.set(first + count, [disk as u32, other as u32]);
-                        }
-                        count += 1;
-                        tally.raise(Peak::Squeeze, squeeze(squared, contact));
+                    let keep = ours & (squared < (contact + margin) * (contact + margin));
+                    // Writing every candidate, and keeping only some, avoids a branch that is hard to predict.
+                    if count < self.width {
+                        self.slots.set(first + count, [disk as u32, other as u32]);
                     }
-                }
-            });
+                    count += keep as usize;
+                    tally.raise(Peak::Squeeze, keep as u32 * squeeze(squared, contact));
+                },
+            );
         }
         for slot in 0..self.width {
             chosen.set(first + slot, (slot < count) as u8);

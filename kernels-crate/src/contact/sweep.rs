@@ -5,13 +5,10 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use super::bounce::Overlaps;
 use super::{COLOURS, Cores, Pairs};
-use crate::intrinsics::{crew, keep_scalar};
+use crate::intrinsics::{LANES, crew, keep_scalar};
 use crate::kernel::in_lanes;
 use crate::tiles::Tile;
 use crate::{Kernel, Peak, Real, Tally, Vectors, View};
-
-/// Pairs that are tested together.
-const LANES: usize = if crew::GRASP < 8 { 1 } else { 8 };
 
 #[inline(always)]
 fn contact<R: Real>(cores: &Cores<R>, pairs: &Pairs<R>, place: usize) -> R {

@@ -1,7 +1,6 @@
 //! Verlet lists for forces and alignment.
 
 use crate::cells::Cells;
-use crate::intrinsics::crew;
 use crate::kernel::in_lanes;
 use crate::{Kernel, Peak, Point, Space, Tally, Vectors, View};
 
@@ -43,50 +42,23 @@ pub struct ListNeighbors {
     pub neighbors: Neighbors,
 }
 
-/// Candidates that are tested together.
-const LANES: usize = if crew::GRASP < 8 { 1 } else { 8 };
-
 impl ListNeighbors {
-    /// Bit k tells whether the disk at place `first + k` is within reach, for `len` up to 64.
-    #[inline(always)]
-    fn near<V: Vectors>(&self, point: Point, first: usize, len: usize) -> u64 {
-        let (mut bits, mut done) = (0, 0);
-        while done < len {
-            let others = self.cells.points.lanes::<LANES>(first + done);
-            let mut squared = [0.0; LANES];
-            for k in 0..LANES {
-                let x = self.space.along(0, point[0], others[k][0]);
-                let y = self.space.along(1, point[1], others[k][1]);
-                squared[k] = x * x + y * y;
-            }
-            bits |= V::below(&squared, &[self.reach * self.reach; LANES]) << done;
-            done += LANES;
-        }
-        bits & u64::MAX >> (64 - len)
-    }
-
     #[inline(always)]
     fn lanes<const W: usize, V: Vectors>(&self, disk: usize, tally: &mut Tally) {
         let (list, point) = (&self.neighbors, self.points.get(disk));
         let mut count = 0;
-        self.cells.around(
+        self.cells.within::<V>(
+            &self.space,
             0,
             point,
+            self.reach,
             #[inline(always)]
-            |mut places| {
-                while places.start < places.end {
-                    let mut near = self.near::<V>(point, places.start, places.len().min(64));
-                    while near != 0 {
-                        let other =
-                            self.cells.disks.get(places.start + near.trailing_zeros() as usize);
-                        near &= near - 1;
-                        if count < list.width {
-                            list.entries.set(list.place(disk, count), other);
-                        }
-                        count += (other as usize != disk) as usize;
-                    }
-                    places.start += 64;
+            |place| {
+                let other = self.cells.disks.get(place);
+                if count < list.width {
+                    list.entries.set(list.place(disk, count), other);
                 }
+                count += (other as usize != disk) as usize;
             },
         );
         for entry in count..list.width {
