@@ -12,6 +12,9 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
+/// Far more than any test needs. A corrupt mesh can flip for ever, which must fail and not hang.
+const LAUNCH_BUDGET: &str = "150000";
+
 /// A folder with `settings.toml`, in which commands run and write to `out`.
 struct Workplace(TempDir);
 
@@ -36,6 +39,7 @@ impl Workplace {
             .args(arguments.split_whitespace())
             .args(["--threads", "1"])
             .current_dir(self.0.path())
+            .env("CUDA_EMULATOR_FAIL_LAUNCH", LAUNCH_BUDGET)
             .envs(knobs)
             .output()
             .unwrap();
