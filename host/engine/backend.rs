@@ -10,7 +10,7 @@ use super::delaunay::Delaunay;
 use super::device::Device;
 use super::store::Header;
 use super::{Backend, Engine, Resources, Stepper};
-use crate::config::{Overlaps, Precision};
+use crate::config::{Law, Overlaps, Precision};
 use crate::mesh::Triangulation;
 use crate::start::Start;
 use crate::{Error, Result, Settings};
@@ -46,6 +46,7 @@ fn on_a_device(
     origin: Origin<'_>,
 ) -> Result<Box<dyn Stepper>> {
     let simd = resources.simd.map_or_else(Simd::detect, Ok)?;
+    let load = if settings.force.law == Law::None { disks } else { 4 * disks };
     let why_not_gpu = match resources.backend {
         Backend::Cpu => None,
         _ if settings.solver.overlaps == Overlaps::Sequential => {
@@ -55,7 +56,7 @@ fn on_a_device(
         _ => match super::cuda::Cuda::open(resources.device) {
             Ok(mut gpu) => {
                 if settings.force.sum == crate::config::Sum::Ewald {
-                    gpu.host = Some(Cpu::new(resources.threads, simd, disks));
+                    gpu.host = Some(Cpu::new(resources.threads, simd, load));
                 }
                 let notice = format!("running on the GPU ({})", gpu.name());
                 let mut engine = in_a_precision(gpu, settings, resources, origin)?;
@@ -74,7 +75,7 @@ fn on_a_device(
     if let (Backend::Cuda, Some(reason)) = (resources.backend, &why_not_gpu) {
         return Err(Error::Input(format!("--backend cuda: {reason}")));
     }
-    let cpu = Cpu::new(resources.threads, simd, disks);
+    let cpu = Cpu::new(resources.threads, simd, load);
     let mut engine = in_a_precision(cpu, settings, resources, origin)?;
     if let Some(reason) = why_not_gpu {
         engine.notices().insert(0, format!("running on the CPU, because {reason}"));

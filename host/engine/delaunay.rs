@@ -160,7 +160,8 @@ impl Delaunay {
     /// Flips until no edge wants to. Returns whether every triangle is then upright.
     fn flip_spare<D: Device>(&self, device: &D, effort: &mut Effort) -> Result<bool> {
         let likely_candidates = self.edges() / 16 + 1;
-        loop {
+        // A sound mesh needs far fewer scans. The bound keeps a faulty device from hanging the run.
+        for _ in 0..8 + self.edges() / ROUNDS_PER_SCAN as usize {
             device.zero(self.found.bytes())?;
             device.zero(self.listed.bytes())?;
             device.launch(&Scan(self.round(0)), self.edges())?;
@@ -188,6 +189,7 @@ impl Delaunay {
                 return Ok(true);
             }
         }
+        Ok(false)
     }
 
     /// The spare, on the host.

@@ -17,9 +17,9 @@ use super::device::{Allocation, Buffer, Device};
 use crate::config::Tiling;
 use crate::{Backend, Result};
 
-/// Below this many disks, passing them between cores costs more than a second thread saves.
-/// The all-pairs sum is the exception.
-const FEWEST_DISKS_FOR_THREADS: usize = 6000;
+/// Below this load, passing disks between cores costs about what a second thread saves. The
+/// all-pairs sum is the exception.
+const LEAST_LOAD_FOR_THREADS: usize = 48_000;
 /// The least work, in nanoseconds, that is worth sharing.
 const LEAST_SHARED_WORK: usize = 4000;
 /// Spans start at multiples of this, so that they split into whole vectors.
@@ -32,11 +32,11 @@ pub(crate) struct Cpu {
 }
 
 impl Cpu {
-    /// With 0 `threads`, takes one per core.
-    pub fn new(threads: usize, simd: Simd, disks: usize) -> Self {
+    /// With 0 `threads`, takes one per core. The `load` is the work of a step, in force-free disks.
+    pub fn new(threads: usize, simd: Simd, load: usize) -> Self {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let pool = Pool::new(if threads == 0 { cores() } else { threads });
-        Self { pool, simd, shares_work: disks >= FEWEST_DISKS_FOR_THREADS }
+        Self { pool, simd, shares_work: load >= LEAST_LOAD_FOR_THREADS }
     }
 
     fn threads_for(&self, work: usize) -> usize {
@@ -106,7 +106,7 @@ impl Device for Cpu {
         _: Tiling,
     ) -> Result<()> {
         let (threads, simd) =
-            (targets * kernel.positions.len() / 10 / LEAST_SHARED_WORK, self.simd);
+            (targets * kernel.positions.len() / 20 / LEAST_SHARED_WORK, self.simd);
         self.pool.run(targets, LANES, threads, &|span, tally| {
             simd.run(kernel, span, tally);
         });

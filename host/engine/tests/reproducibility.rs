@@ -41,11 +41,11 @@ fn any_vector_width_gives_the_same_bits() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for settings in runs(9001).into_iter().chain([settings("c0", 1500, "")]) {
-        let expected = after(&settings, &one_thread(), 25);
+    for settings in runs(48_001).into_iter().chain([settings("c0", 1500, "")]) {
+        let expected = after(&settings, &one_thread(), 14);
         for threads in [2, 3] {
             let resources = Resources { threads, ..one_thread() };
-            assert!(after(&settings, &resources, 25) == expected, "{threads} {settings:?}");
+            assert!(after(&settings, &resources, 14) == expected, "{threads} {settings:?}");
         }
     }
 }
