@@ -1,5 +1,7 @@
 """Free disks and bound pairs, beside their exact motion."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .page import Page, panels
@@ -11,8 +13,14 @@ DIMER_SPEEDS = {"c2": 0.5, "c4": 1.5}
 DIMER_STEPS = [0.02, 0.01, 0.005, 0.002, 0.001]
 
 
-def active_msd(time: np.ndarray, speed: float, turning: float) -> np.ndarray:
-    return 2 * (speed / turning) ** 2 * (turning * time - 1 + np.exp(-turning * time))
+def passive_msd(time: np.ndarray) -> np.ndarray:
+    """With a diffusion of 0.01."""
+    return np.asarray(0.04 * time)
+
+
+def active_msd(time: np.ndarray) -> np.ndarray:
+    """With a speed and a rotational diffusion of 1."""
+    return np.asarray(2 * (time - 1 + np.exp(-time)))
 
 
 def dimer_speed(lab: Lab, preset: str, dt: float) -> float:
@@ -34,11 +42,11 @@ def measure(lab: Lab, page: Page) -> None:
         page.require(abs(off) < percent, f"{what} is within {percent}%")
         rows.append([what, f"{exact:.5g}", f"{measured:.5g}", f"{off:+.2f}%"])
 
-    turning = {"species.A.rotational_diffusion": 1}
-    for name, preset, changes, law in [
-        ("passive", "hard-disks", {"species.A.diffusion": 0.01}, lambda time: 0.04 * time),
-        ("active", "abp-dilute", turning, lambda time: active_msd(time, 1, 1)),
-    ]:
+    free: list[tuple[str, str, dict[str, object], Callable[[np.ndarray], np.ndarray]]] = [
+        ("passive", "hard-disks", {"species.A.diffusion": 0.01}, passive_msd),
+        ("active", "abp-dilute", {"species.A.rotational_diffusion": 1}, active_msd),
+    ]
+    for name, preset, changes, law in free:
         settings = FREE | changes | {"dt": 0.01, "steps": 1000, "output.every": 20}
         run = lab.run(f"free-{name}", preset, settings, analyze=("--k-max", 0.01))
         msd = run.table("msd.csv")[1:]
@@ -46,7 +54,7 @@ def measure(lab: Lab, page: Page) -> None:
         paths.loglog(shown["time"], shown["msd"], "o" if name == "passive" else "s", label=name)
         paths.loglog(msd["time"], law(msd["time"]), "k-", lw=1)
         for time, value in msd[[0, 9, -1]]:
-            compare(f"MSD of a free {name} disk at t = {time:g}", value, law(time), 2.5)
+            compare(f"MSD of a free {name} disk at t = {time:g}", value, float(law(time)), 2.5)
     paths.set(xlabel="time", ylabel="mean squared displacement")
     paths.legend()
 

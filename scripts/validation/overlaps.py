@@ -21,7 +21,8 @@ def measure(lab: Lab, page: Page) -> None:
         return lab.run(f"cluster-{method}-{dt}", "abp-dense", settings)
 
     cases = list(product(METHODS, TIME_STEPS))
-    rows, curves = [], {method: [] for method in METHODS}
+    rows = []
+    curves: dict[str, list[tuple[float, float, float]]] = {method: [] for method in METHODS}
     for (method, dt), run in zip(cases, lab.each(simulate, cases), strict=True):
         late, summary = run.table("log.csv")[11:], run.summary
         psi6, error = mean_and_error(late["psi6_local"], blocks=4)
@@ -42,9 +43,9 @@ def measure(lab: Lab, page: Page) -> None:
 
     figure, (jumps, order) = panels(2)
     for method, marker in zip(METHODS, "os", strict=True):
-        largest, psi6, errors = zip(*curves[method], strict=True)
+        largest, means, errors = zip(*curves[method], strict=True)
         jumps.loglog(TIME_STEPS, largest, f"{marker}-", label=method)
-        order.errorbar(TIME_STEPS, psi6, errors, fmt=f"{marker}-")
+        order.errorbar(TIME_STEPS, means, errors, fmt=f"{marker}-")
     jumps.loglog(TIME_STEPS, TIME_STEPS, "k--", lw=1, label="one free step, vΔt")
     jumps.set(ylabel="largest correction / σ")
     jumps.legend()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -64,7 +65,7 @@ class Page:
         figure = Figure((columns * width / 100, rows * height / 100), dpi=100)
         for k, (title, image) in enumerate(zip(pictures, images, strict=True)):
             left, bottom = k % columns * width, (rows - 1 - k // columns) * height
-            figure.figimage(image, left, bottom, zorder=-1)
+            figure.figimage(np.asarray(image), left, bottom, zorder=-1)
             place = (left + width / 2) / (columns * width), (bottom + height - 22) / (rows * height)
             figure.text(*place, title, ha="center")
         self.figure(name, figure, inks=[COLORS[0], COLORS[1], COLORS[5]])

@@ -1,6 +1,7 @@
 """The paper's figures: snapshots, the locality of corrections, and rounds against N."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,9 @@ ROUNDS_STEPS = 200
 def measure(lab: Lab, page: Page) -> None:
     names = MIXTURES + SWIMMERS
     series = {"output.every": 2500}
-    finished = lab.each(lambda name: lab.run(name, name, series | SMALLER.get(name, {})), names)
+    finished = lab.each(
+        lambda name: lab.run(name, name, {**series, **SMALLER.get(name, {})}), names
+    )
     runs = dict(zip(names, finished, strict=True))
     snapshots(page, runs)
     locality(lab, page, runs)
@@ -62,7 +65,7 @@ def locality(lab: Lab, page: Page, runs: dict[str, Run]) -> None:
 
 
 def rounds(lab: Lab, page: Page) -> None:
-    def summaries(name: str, law: str) -> list[dict]:
+    def summaries(name: str, law: str) -> list[dict[str, Any]]:
         settings = {"force.law": law, "steps": ROUNDS_STEPS, "output.every": 0}
         runs = lab.each(
             lambda n: lab.run(f"rounds-{name}-{law}-{n}", name, settings | {"system.n": n}),

@@ -92,11 +92,12 @@ def measure(lab: Lab, page: Page) -> None:
     page.table("pressure", header, rows)
 
     curve.plot(list(PUBLISHED), list(PUBLISHED.values()), "k-", lw=1, label="published")
-    for values, style, label in [
-        ([point.virial for point in points], {"fmt": "o"}, "virial, Δt → 0"),
-        ([point.contact for point in points], {"fmt": "s", "mfc": "none", "ms": 9}, "g(σ⁺)"),
-    ]:
-        curve.errorbar(list(PUBLISHED), *np.transpose(values), label=label, **style)
+    virial, virial_errors = np.transpose([point.virial for point in points])
+    contact, contact_errors = np.transpose([point.contact for point in points])
+    curve.errorbar(list(PUBLISHED), virial, virial_errors, fmt="o", label="virial, Δt → 0")
+    curve.errorbar(
+        list(PUBLISHED), contact, contact_errors, fmt="s", mfc="none", ms=9, label="g(σ⁺)"
+    )
     curve.set(xlabel="packing fraction φ", ylabel="Z = βP/ρ")
     curve.legend()
     limit.axhspan(0.99, 1.01, color="0.92", zorder=0)

@@ -44,7 +44,8 @@ class Run:
 
     @property
     def summary(self) -> dict[str, Any]:
-        return json.loads((self.folder / "summary.json").read_text())
+        summary: dict[str, Any] = json.loads((self.folder / "summary.json").read_text())
+        return summary
 
     def table(self, name: str) -> np.ndarray:
         return np.genfromtxt(self.folder / name, delimiter=",", names=True)
