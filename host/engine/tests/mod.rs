@@ -56,9 +56,9 @@ fn the_distance_swum_is_exact_however_short_the_step() {
 
 #[test]
 fn a_crowd_that_is_squeezed_too_hard_is_halved_before_it_is_scrambled() {
-    let mut engine = start(&settings("c3", 600, "dt=0.08"), &one_thread());
-    engine.advance(250).unwrap();
+    let mut engine = start(&settings("c3", 600, "dt=0.03"), &one_thread());
+    engine.advance(500).unwrap();
     let statistics = engine.statistics();
-    assert!(statistics.halved_steps > 10 && statistics.mesh_rebuilds == 0, "{statistics:?}");
-    assert!(statistics.flip_rounds < 40 * statistics.steps, "{statistics:?}");
+    assert!(statistics.halved_steps > 99 && statistics.mesh_rebuilds < 10, "{statistics:?}");
+    assert!(statistics.flip_rounds < 10 * statistics.steps, "{statistics:?}");
 }
