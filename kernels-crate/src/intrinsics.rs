@@ -23,6 +23,18 @@ mod target {
         }
     }
 
+    /// Starts to fetch the cache line at `address`, which need not be valid.
+    #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+    pub fn prefetch<T>(address: *const T) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has the instruction, and it never faults.
+        unsafe {
+            use core::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        }
+    }
+
     /// An item of a short array inside a kernel. `index` must be in range.
     #[inline(always)]
     pub fn pick<T: Copy, const N: usize>(items: &[T; N], index: usize) -> T {

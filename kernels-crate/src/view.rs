@@ -79,6 +79,12 @@ impl<T: Copy> View<T> {
         unsafe { self.start.add(index).write(value) }
     }
 
+    /// Hints that an item will soon be read. `index` may be out of bounds.
+    #[inline(always)]
+    pub fn prefetch(self, index: usize) {
+        crate::intrinsics::prefetch(self.start.wrapping_add(index));
+    }
+
     /// `W` consecutive items.
     #[inline(always)]
     pub fn lanes<const W: usize>(&self, first: usize) -> &[T; W] {

@@ -5,6 +5,9 @@ pub use super::intrinsics::{sqrt as sqrt_f64, sqrtf as sqrt_f32};
 #[inline(always)]
 pub fn keep_scalar() {}
 
+#[inline(always)]
+pub fn prefetch<T>(_: *const T) {}
+
 /// Indexing at run time would make every thread copy the whole kernel to its stack.
 #[inline(always)]
 pub fn pick<T: Copy, const N: usize>(items: &[T; N], index: usize) -> T {

@@ -25,7 +25,7 @@ impl<R: Real> Align<R> {
         let (mut sum, mut count) = ([R::ZERO; W], [R::ZERO; W]);
         let (mut there, mut theirs) = (*here, *own);
         for entry in 0..self.neighbors.longest::<W>(first) {
-            let others = self.neighbors.entries.lanes::<W>(self.neighbors.place(first, entry));
+            let others = self.neighbors.row::<W>(first, entry);
             for k in 0..W {
                 there[k] = self.positions.get(others[k] as usize);
                 theirs[k] = self.headings.get(others[k] as usize);

@@ -45,7 +45,7 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
         );
         let (mut x, mut y) = ([R::ZERO; W], [R::ZERO; W]);
         for entry in 0..self.neighbors.longest::<W>(first) {
-            let others = self.neighbors.entries.lanes::<W>(self.neighbors.place(first, entry));
+            let others = self.neighbors.row::<W>(first, entry);
             let sources = V::gather::<R, W>(
                 self.positions,
                 #[inline(always)]

@@ -24,6 +24,14 @@ impl Neighbors {
         (disk / GROUP * self.width + entry) * GROUP + disk % GROUP
     }
 
+    /// One entry each of `W` consecutive disks in one group.
+    #[inline(always)]
+    pub fn row<const W: usize>(&self, first: usize, entry: usize) -> &[u32; W] {
+        // The unused room between lists defeats a processor's own prefetching.
+        self.entries.prefetch(self.place(first + 2 * GROUP, entry));
+        self.entries.lanes(self.place(first, entry))
+    }
+
     /// The longest list of `W` consecutive disks in one group.
     #[inline(always)]
     pub fn longest<const W: usize>(&self, first: usize) -> usize {
