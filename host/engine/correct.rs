@@ -1,10 +1,13 @@
 //! Removing the overlaps of the trial state.
 
+use std::ops::Range;
+
 use diskflip_kernels::contact::{ApplyPushes, Cores, Reflect, SumPushes, SweepAllPairs};
 use diskflip_kernels::settle::Measure;
 use diskflip_kernels::{Peak, Real, Sum, Tally, View};
 
 use super::device::Device;
+use super::wave::{Band, Wave};
 use super::{Engine, Stage};
 use crate::Result;
 use crate::config::Overlaps;
@@ -91,17 +94,18 @@ impl<D: Device, R: Real> Engine<D, R> {
             even_shares: self.model.even_shares,
             virial: self.model.has_virial,
         };
+        let wave = Wave::new(self.contacts.tiles, self.device.tiles_at_once());
+        let batches = D::BATCHES || (method == Overlaps::Reflect && wave.has_bands());
         let (mut launched, mut moved) = (0, 0);
         while moved == launched && launched < ROUNDS_PER_CHECK {
-            let batch = match (D::BATCHES, launched) {
+            let batch = match (batches, launched) {
                 (false, _) => 1,
                 (true, 0) => self.likely_rounds + self.likely_rounds / 4 + 2,
                 (true, _) => ROUNDS_PER_BATCH,
             };
-            for _ in 0..batch.min(ROUNDS_PER_CHECK - launched) {
-                launched += 1;
-                self.launch_round(method, cores, launched)?;
-            }
+            let rounds = launched + 1..(launched + batch).min(ROUNDS_PER_CHECK) + 1;
+            launched = rounds.end - 1;
+            self.launch_rounds(method, cores, wave, rounds)?;
             let tally = self.device.take_tally()?;
             moved = moved.max(tally.peak(Peak::Round));
             total.virial = total.virial.wrapping_add(tally.sum(Sum::Virial));
@@ -111,15 +115,23 @@ impl<D: Device, R: Real> Engine<D, R> {
         Ok(moved < launched)
     }
 
-    fn launch_round(&self, method: Overlaps, cores: Cores<R>, round: u32) -> Result<()> {
+    fn launch_rounds(
+        &self,
+        method: Overlaps,
+        cores: Cores<R>,
+        wave: Wave,
+        mut rounds: Range<u32>,
+    ) -> Result<()> {
         let (device, n) = (&self.device, self.disks.len());
         let (pairs, tiles) = (self.contacts.pairs(), self.contacts.tiles);
         match method {
-            Overlaps::Reflect => tiles.phases().try_for_each(|phase| {
-                let awake = self.contacts.awake.view();
-                device.launch(&Reflect { cores, pairs, phase, round, awake }, tiles.per_phase())
-            }),
-            Overlaps::Summed => {
+            Overlaps::Reflect => {
+                wave.bands(rounds).try_for_each(|Band { round, phase, first, len }| {
+                    let awake = self.contacts.awake.view();
+                    device.launch(&Reflect { cores, pairs, phase, first, round, awake }, len)
+                })
+            }
+            Overlaps::Summed => rounds.try_for_each(|round| {
                 let pushes = self.pushes.view();
                 for phase in tiles.phases() {
                     device.launch(
@@ -128,15 +140,15 @@ impl<D: Device, R: Real> Engine<D, R> {
                     )?;
                 }
                 device.launch(&ApplyPushes { cores, pushes }, n)
-            }
-            Overlaps::Sequential => {
+            }),
+            Overlaps::Sequential => rounds.try_for_each(|round| {
                 let (slab, widest) = (D::PAIRS_PER_LAUNCH / 8 / n + 1, R::of(self.model.widest));
                 (0..n).step_by(slab).try_for_each(|first| {
                     self.check_interrupt()?;
                     let rows = [first, n.min(first + slab)];
                     device.launch(&SweepAllPairs { cores, rows, widest, round }, 1)
                 })
-            }
+            }),
         }
     }
 

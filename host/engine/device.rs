@@ -46,6 +46,11 @@ pub(crate) trait Device: Send + 'static {
     /// What kernels have reported since the last call.
     fn take_tally(&self) -> Result<Tally>;
 
+    /// How many tiles keep the device busy. The fewer at once, the more of them stay in its cache.
+    fn tiles_at_once(&self) -> usize {
+        usize::MAX
+    }
+
     /// Covers `0..items` with spans on the host's threads. Each item takes about `cost` nanoseconds.
     fn run_on_host(&self, items: usize, _cost: usize, work: &(dyn Fn(Range<usize>) + Sync)) {
         work(0..items);

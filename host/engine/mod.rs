@@ -24,6 +24,7 @@ mod stopwatch;
 mod store;
 #[cfg(test)]
 mod tests;
+mod wave;
 
 use std::sync::atomic::Ordering::Relaxed;
 

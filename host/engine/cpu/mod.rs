@@ -22,6 +22,8 @@ use crate::{Backend, Result};
 const LEAST_LOAD_FOR_THREADS: usize = 48_000;
 /// The least work, in nanoseconds, that is worth sharing.
 const LEAST_SHARED_WORK: usize = 4000;
+/// Enough that a thread seldom waits for another's last tile.
+const TILES_PER_THREAD: usize = 16;
 /// Spans start at multiples of this, so that they split into whole vectors.
 const LANES: usize = 64;
 
@@ -115,6 +117,10 @@ impl Device for Cpu {
 
     fn take_tally(&self) -> Result<Tally> {
         Ok(self.pool.take_tally())
+    }
+
+    fn tiles_at_once(&self) -> usize {
+        TILES_PER_THREAD * self.pool.threads()
     }
 
     fn run_on_host(&self, items: usize, cost: usize, work: &(dyn Fn(Range<usize>) + Sync)) {

@@ -81,6 +81,29 @@ impl<R: Real> Cores<R> {
         self.even_shares || self.species.of(disk as usize).pinned == 0
     }
 
+    #[inline(always)]
+    fn count_virial<const W: usize>(
+        &self,
+        overlaps: &Overlaps<R, W>,
+        work: &[R; W],
+        tally: &mut Tally,
+    ) {
+        let mut diffusions = [R::of(2.0) * self.species.traits.at(0).diffusion; W];
+        if !self.even_shares {
+            for k in 0..W {
+                let of = |side: usize| self.species.of(overlaps.disks[side][k] as usize).diffusion;
+                diffusions[k] = of(0) + of(1);
+            }
+        }
+        let mut virials = [0.0; W];
+        for k in 0..W {
+            virials[k] = (R::of(2.0) * work[k] / diffusions[k]).narrow() * Tally::FINE;
+        }
+        for k in 0..W.min(overlaps.len) {
+            tally.add(Sum::Virial, virials[k] as i64);
+        }
+    }
+
     /// The moves of the first disks and of the second ones, along x and y.
     #[inline(always)]
     pub fn bounce<const W: usize>(
@@ -116,11 +139,7 @@ impl<R: Real> Cores<R> {
             }
         }
         if self.virial {
-            for k in 0..W.min(*len) {
-                let diffusion = |side: usize| self.species.of(disks[side][k] as usize).diffusion;
-                let virial = (R::of(2.0) * work[k] / (diffusion(0) + diffusion(1))).narrow();
-                tally.add(Sum::Virial, (virial * Tally::FINE) as i64);
-            }
+            self.count_virial(overlaps, &work, tally);
         }
         moves
     }

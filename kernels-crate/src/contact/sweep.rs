@@ -132,16 +132,15 @@ pub(super) fn sweep<R: Real, V: Vectors>(
         };
         while start < end {
             let count = sift::<R, V>(cores, pairs, start..end.min(start + grasp), &mut hits);
+            if LANES > 1 && count > 0 {
+                // Spare lanes repeat the last pair.
+                let last = hits[(count - 1) % 256];
+                hits[count % 256..][..8].fill(last);
+            }
             let mut done = 0;
             while done < count {
-                let place = |k: usize| {
-                    start
-                        + if LANES == 1 {
-                            0
-                        } else {
-                            hits[(done + k).min(count - 1) % 256] as usize
-                        }
-                };
+                let place =
+                    |k: usize| start + if LANES == 1 { 0 } else { hits[done % 256 + k] as usize };
                 let (mut disks, mut contacts) = ([[0; LANES]; 2], [cores.growth; LANES]);
                 for k in 0..LANES {
                     let pair = pairs.disks.at(place(k));
@@ -175,6 +174,8 @@ pub struct Reflect<R: Real> {
     pub cores: Cores<R>,
     pub pairs: Pairs<R>,
     pub phase: u32,
+    /// The tile of index 0, within the phase. Later ones wrap round.
+    pub first: u32,
     /// Counted from 1. The first round sweeps every tile.
     pub round: u32,
     /// Per tile, by turn.
@@ -191,6 +192,8 @@ impl<R: Real> Reflect<R> {
     #[inline(always)]
     fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
         let tiles = self.pairs.tiles;
+        let index = self.first as usize + index;
+        let index = if index < tiles.per_phase() { index } else { index - tiles.per_phase() };
         let awake = self.awake.atomic(self.phase as usize * tiles.per_phase() + index);
         if self.round > 1 && awake.load(Relaxed) == 0 {
             return;
