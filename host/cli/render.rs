@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::input::{Input, parse_positive};
 use crate::render::{Animation, Coloring, Drawing, Picture, Style};
-use crate::{Error, Result, run};
+use crate::{Error, Resources, Result, run};
 
 /// Draw a frame as PNG or SVG, or all frames as an animated GIF
 #[derive(clap::Args)]
@@ -55,7 +55,7 @@ impl Arguments {
             return animation.finish();
         }
         let frame = if self.color == Coloring::Overlaps {
-            let (_, simulation) = run::open_checkpoint(&self.input.path)?;
+            let (_, simulation) = run::open_checkpoint(&self.input.path, &Resources::default())?;
             style.corrected = simulation.corrected()?;
             simulation.frame()?
         } else {

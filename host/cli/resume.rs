@@ -36,7 +36,7 @@ impl Arguments {
         };
         Session { out: &self.folder, hardware: &self.hardware, quiet: self.quiet, ranks }.conduct(
             |resources| Ready::resumed(&self.folder, resources, adjust),
-            |resources| run::reopen(&self.folder, resources),
+            |resources| run::open_checkpoint(&self.folder, resources),
         )
     }
 }

@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::{Error, Result};
-
 /// The mesh numbers its 6N half-edges with 32 bits; this leaves room to spare.
 pub(crate) const MAX_DISKS: usize = 1 << 26;
 /// Types are 16 bits wide.
@@ -24,15 +22,15 @@ const CONTROL_GROUPS: [(&str, &str, &str); 2] = [
 ];
 
 /// Refuses a number of disks that this process could not hold, before any is allocated.
-pub(crate) fn check_memory(disks: usize) -> Result<()> {
+pub(crate) fn check_memory(disks: usize) -> Result<(), String> {
     static LIMIT: LazyLock<Option<u64>> = LazyLock::new(memory_limit);
     let needed = disks as u64 * BYTES_PER_DISK;
     match *LIMIT {
-        Some(limit) if needed > limit => Err(Error::Input(format!(
-            "system.n: {disks} disks need about {:.1} GB of memory, but only {:.1} GB can be had",
+        Some(limit) if needed > limit => Err(format!(
+            "{disks} disks need about {:.1} GB of memory, but only {:.1} GB can be had",
             needed as f64 / 1e9,
             limit as f64 / 1e9
-        ))),
+        )),
         _ => Ok(()),
     }
 }

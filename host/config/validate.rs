@@ -23,8 +23,8 @@ impl Settings {
             .and_then(|()| self.check_species())
             .and_then(|()| self.check_system())
             .and_then(|()| self.check_force())
-            .map_err(Error::Input)?;
-        self.system.n.map_or(Ok(()), limits::check_memory)
+            .and_then(|()| self.check_memory())
+            .map_err(Error::Input)
     }
 
     /// Each species' share of the disks.
@@ -117,6 +117,10 @@ impl Settings {
             _ => return Ok(()),
         };
         Err(fault.to_owned())
+    }
+
+    fn check_memory(&self) -> Result<(), String> {
+        limits::check_memory(self.system.n.unwrap_or(0)).map_err(|why| format!("system.n: {why}"))
     }
 
     fn check_force(&self) -> Result<(), String> {

@@ -175,9 +175,5 @@ pub(super) fn check_room(disks: u64) -> Result<(), String> {
     if disks > MAX_DISKS as u64 {
         return Err(format!("a count of {disks} disks is past the limit of {MAX_DISKS}"));
     }
-    // Asking the system costs more than reading a small frame.
-    if disks < 1 << 16 {
-        return Ok(());
-    }
-    check_memory(disks as usize).map_err(|error| error.to_string().replace("system.n: ", ""))
+    check_memory(disks as usize)
 }

@@ -10,7 +10,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use mpi::{Count, Threading};
 
 use super::Network;
-use crate::simulation::Team;
+use crate::engine::Team;
 use crate::{Error, Result};
 
 thread_local! {

@@ -65,10 +65,7 @@ pub(super) fn read(
 ) -> Result<Checkpoint> {
     let path = folder.join(names::CHECKPOINT);
     let refuse = |why: &dyn std::fmt::Display| Error::Input(format!("{}: {why}", path.display()));
-    let file = File::open(&path).map_err(|error| match error.kind() {
-        io::ErrorKind::NotFound => refuse(&"there is no such file, so no run to continue"),
-        _ => refuse(&error),
-    })?;
+    let file = File::open(&path).map_err(|error| refuse(&error))?;
     let mut from = BufReader::with_capacity(1 << 16, file);
     let (header, origins) =
         verify(&mut from).and_then(|()| read_header(&mut from)).map_err(|error| refuse(&error))?;

@@ -38,12 +38,10 @@ pub(crate) trait Supervisor {
 }
 
 /// The settings and the last saved state of the run in `folder`, which may still be going.
-pub(crate) fn open_checkpoint(folder: &Path) -> Result<(Settings, Simulation)> {
-    reopen(folder, &Resources::default())
-}
-
-/// Like [`open_checkpoint`], on the given hardware.
-pub(crate) fn reopen(folder: &Path, resources: &Resources) -> Result<(Settings, Simulation)> {
+pub(crate) fn open_checkpoint(
+    folder: &Path,
+    resources: &Resources,
+) -> Result<(Settings, Simulation)> {
     let checkpoint = checkpoint::read(folder, resources, |_| Ok(()))?;
     Ok((checkpoint.settings, checkpoint.simulation))
 }
