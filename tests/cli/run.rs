@@ -84,14 +84,14 @@ fn swimmers_start_with_random_headings_or_those_of_their_file() {
 #[test]
 fn the_result_depends_on_neither_threads_nor_output() {
     let sandbox = Sandbox::new();
-    for (out, options) in [("a", "1 --set output.every=0"), ("b", "3 --set output.every=7")] {
-        sandbox.run(&format!(
-            "run --preset abp-dense -n 2500 --steps 40 --out {out} --threads {options}"
-        ));
-    }
+    // With a force, a step is shared between threads from 12 000 disks.
+    let run = "run --preset c2 -n 12345 --set force.law=short --set species.A.speed=1 --steps 20";
+    sandbox.run(&format!("{run} --backend cpu --threads 1 --set output.every=0 --out a"));
+    sandbox.run(&format!("{run} --backend cpu --threads 3 --set output.every=7 --out b"));
+    assert_mentions(&sandbox.text("b/summary.json"), &[r#""threads": 3"#]);
     assert!(sandbox.bytes("a/final.xyz") == sandbox.bytes("b/final.xyz"));
-    assert_eq!(sandbox.column("a/log.csv", "step"), ["0", "40"]);
-    assert_eq!(sandbox.column("a/log.csv", "msd")[1], sandbox.column("b/log.csv", "msd")[6]);
+    assert_eq!(sandbox.column("a/log.csv", "step"), ["0", "20"]);
+    assert_eq!(sandbox.column("a/log.csv", "msd")[1], sandbox.column("b/log.csv", "msd")[3]);
 }
 
 #[test]
