@@ -55,7 +55,7 @@ fn number(text: &str) -> Option<f64> {
     let text = text.replace('−', "-").replace('d', "e");
     if let Some((whole, decimals)) = text.trim_start_matches(['-', '+']).split_once(',') {
         // 10,000 is ten in one country and ten thousand in the next.
-        let may_be_thousands = (1..=3).contains(&whole.len())
+        let may_be_thousands = ((1..=3).contains(&whole.len()) || decimals == "000")
             && !whole.starts_with('0')
             && decimals.len() == 3
             && decimals.bytes().all(|byte| byte.is_ascii_digit());

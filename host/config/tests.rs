@@ -44,6 +44,8 @@ fn faults_name_their_line_and_key() {
         ("steps = 1.5", &["steps must be a whole number"]),
         ("steps = -1", &["steps must be a whole number"]),
         ("steps = 10,000", &["line 1", "10,000"]),
+        ("steps = 10.000", &["line 1", "thousands separator", "10.000"]),
+        ("steps = 1000,000", &["line 1", "1000,000"]),
         ("[system]\nn = 0", &["line 2", "system.n must be from 1"]),
         ("[system]\nn = 1e12", &["system.n must be from 1 to 67108864"]),
         ("[system]\nbox = [1, -1]", &["system.box must be more than zero"]),

@@ -88,10 +88,21 @@ fn whole_number(from: &DeValue<'_>) -> Option<i128> {
     }
 }
 
+/// As a count, `10.000` is more likely to mean ten thousand than ten.
+fn check_not_grouped(from: &DeValue<'_>) -> Result<(), String> {
+    match from {
+        DeValue::Float(number) if number.as_str().ends_with(".000") => {
+            Err(expected("a whole number with no point or thousands separator", from))
+        }
+        _ => Ok(()),
+    }
+}
+
 macro_rules! whole_numbers {
     ($($type:ty: $what:literal),*) => {$(
         impl Value for $type {
             fn read(&mut self, from: &DeValue<'_>) -> Result<(), String> {
+                check_not_grouped(from)?;
                 let number = whole_number(from).and_then(|number| number.try_into().ok());
                 *self = number.ok_or_else(|| expected($what, from))?;
                 Ok(())
