@@ -41,7 +41,7 @@ impl SettingsSource {
     /// Whether the command line itself sets `key`.
     pub fn sets(&self, key: &str) -> bool {
         let changed = self.changes.iter().filter_map(|change| change.split_once('='));
-        changed.map(|(key, _)| key.trim()).any(|changed| changed == key)
+        changed.map(|(key, _)| key.trim()).any(|changed| changed.eq_ignore_ascii_case(key))
             || self.shorthands().any(|(short_for, _)| short_for == key)
     }
 

@@ -136,6 +136,9 @@ impl<T> Key<T> {
 ///
 /// `species` stands for the species in a suggestion, as in `species.A`.
 pub(super) fn unknown(dotted: &str, species: &str) -> String {
+    if TABLES.iter().any(|table| table.eq_ignore_ascii_case(dotted)) {
+        return format!("`{dotted}` is a table; name one of its keys, as in `{dotted}.KEY`");
+    }
     let known = (KEYS.iter().map(|key| key.name.to_owned()))
         .chain(SPECIES_KEYS.iter().map(|key| format!("{species}.{}", key.name)))
         .chain(TABLES.map(str::to_owned));

@@ -72,14 +72,15 @@ impl Settings {
             }
             return Ok(());
         }
-        if dotted == "species" {
+        let (table, rest) = dotted.split_once('.').unwrap_or((dotted, ""));
+        let is_of_species = table.eq_ignore_ascii_case("species");
+        if is_of_species && rest.is_empty() {
             let list = DeValue::parse(text).map_err(|e| format!("species: {}", e.message()))?;
             self.species = read_species(&list).map_err(|(_, why)| why)?;
             return Ok(());
         }
         let names: Vec<_> = self.species.iter().map(|species| species.name.clone()).collect();
-        let parts = dotted.strip_prefix("species.").and_then(|rest| rest.rsplit_once('.'));
-        let Some((name, field)) = parts else {
+        let Some((name, field)) = rest.rsplit_once('.').filter(|_| is_of_species) else {
             let first = names.first().map_or("A", String::as_str);
             return Err(keys::unknown(dotted, &format!("species.{first}")));
         };
@@ -101,9 +102,13 @@ fn assign_argument<T>(key: &Key<T>, owner: &mut T, text: &str) -> Result<(), Str
     if text.is_empty() {
         return (key.field)(owner).clear().then_some(()).ok_or_else(|| "needs a value".into());
     }
-    // A file may well be called `1.5` or `2024-01-01`.
-    let is_bare_text =
-        matches!(key.name, "system.start" | "name") && !text.starts_with(['"', '\'']);
+    let is_bare_text = match key.name {
+        // A file may well be called `1.5` or `2024-01-01`.
+        "system.start" | "name" => !text.starts_with(['"', '\'']),
+        // The refusal should quote `80,60` as it was typed, not as the number 80.6.
+        "system.box" | "drift" => !text.starts_with('['),
+        _ => false,
+    };
     let strict =
         if is_bare_text { spelling::quoted(text) } else { spelling::strict_argument(text) };
     let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;

@@ -104,7 +104,7 @@ fn set_replaces_what_it_contradicts() {
         ("system.start", "1.5"),
         ("system.columns", "[x,y,type]"),
         ("force.law", "short"),
-        ("species.*.speed", "2"),
+        ("Species.*.Speed", "2"),
         ("species.A.fraction", "0.25"),
         ("species.B.fraction", ""),
         ("species.B.name", "-1"),
@@ -126,6 +126,8 @@ fn set_replaces_what_it_contradicts() {
         ("dt", "", "needs a value"),
         ("species.C.mu", "1", "only A, -1"),
         ("species.mu", "1", "`species.A.mu`"),
+        ("force", "long", "is a table"),
+        ("system.box", "80,60", r#"[x, y], not "80,60""#),
         ("law", "long", "`force.law`"),
     ] {
         let message = settings.set(key, value).unwrap_err().to_string();
