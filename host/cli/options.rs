@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::config::parse_count;
+use crate::config::{Preset, parse_count};
 use crate::{Backend, Error, Resources, Result, Settings};
 
 /// More threads than this are a slip of the hand, and would exhaust the machine.
@@ -53,6 +53,12 @@ impl SettingsSource {
     /// The settings with every change made, not yet validated.
     pub fn load(&self) -> Result<Settings> {
         let mut settings = match (&self.file, &self.preset) {
+            (Some(path), _) if !path.is_file() && Preset::find(&path.to_string_lossy()).is_ok() => {
+                let name = path.display();
+                return Err(Error::Input(format!(
+                    "{name} is not a settings file; for the preset, give --preset {name}"
+                )));
+            }
             (Some(path), _) => Settings::from_file(path)?,
             (None, Some(name)) => Settings::preset(name)?,
             (None, None) if self.changes.is_empty() => {
@@ -67,6 +73,18 @@ impl SettingsSource {
             settings.set(key, value)?;
         }
         self.shorthands().try_for_each(|(key, value)| settings.set(key, value))?;
+        Ok(settings)
+    }
+
+    /// Like `load`, and names the file if its settings make no run.
+    pub fn load_valid(&self) -> Result<Settings> {
+        let settings = self.load()?;
+        let is_changed = !self.changes.is_empty() || self.n.is_some();
+        let changes = if is_changed { ", as changed by the command line" } else { "" };
+        settings.validate().map_err(|error| match &self.file {
+            Some(path) => Error::Input(format!("{}{changes}: {error}", path.display())),
+            None => error,
+        })?;
         Ok(settings)
     }
 }

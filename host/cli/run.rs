@@ -37,9 +37,11 @@ Examples:
 impl Arguments {
     pub fn execute(self, ranks: &Ranks) -> Result<()> {
         Session { out: &self.out, hardware: &self.hardware, quiet: self.quiet, ranks }.conduct(
-            |resources| Ready::new(&self.settings.load()?, resources, &self.out, self.overwrite),
             |resources| {
-                let settings = self.settings.load()?;
+                Ready::new(&self.settings.load_valid()?, resources, &self.out, self.overwrite)
+            },
+            |resources| {
+                let settings = self.settings.load_valid()?;
                 Simulation::with_resources(&settings, resources).map(|ready| (settings, ready))
             },
         )

@@ -11,11 +11,15 @@ fn bad_input_leaves_earlier_output_untouched() {
     sandbox.write("short.xyz", lines[..30].join("\n"));
     sandbox.write("twins.xyz", [&lines[..51], &lines[2..3]].concat().join("\n"));
     sandbox.write("typo.toml", "steps = 5\n[system]\npacking_fracton = 0.3\n");
+    sandbox.write("nameless.toml", "[[species]]\n[[species]]\n");
     let before = sandbox.contents("out");
 
     let disks = "--preset hard-disks";
     for (source, options, parts) in [
         ("typo.toml", "", &["typo.toml, line 3", "system.packing_fraction"][..]),
+        ("nameless.toml", "", &["nameless.toml: two species"]),
+        ("nameless.toml", "-n 9", &["nameless.toml, as changed by the command line"]),
+        ("c2", "", &["--preset c2"]),
         ("missing.toml", "", &["missing.toml"]),
         ("out/trajectory.gsd", "", &["trajectory.gsd"]),
         ("", "", &["--preset"]),
