@@ -25,7 +25,7 @@ pub(super) struct Input {
     #[arg(long, value_name = "FRAMES", value_parser = parse_count)]
     pub skip: Option<u64>,
     /// Take only every Kth frame
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "K", value_parser = parse_stride)]
     pub every: Option<u64>,
     /// The columns of a table that has no header: x,y,type
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
@@ -37,7 +37,7 @@ pub(super) struct Input {
     #[arg(long, value_name = "D", value_parser = parse_positive)]
     pub diameter: Option<f64>,
     /// Disks within this many times their contact distance share a cluster [default: the run's, or 1.1]
-    #[arg(long, value_name = "RATIO", value_parser = parse_positive)]
+    #[arg(long, value_name = "RATIO", value_parser = parse_cluster_distance)]
     cluster_distance: Option<f64>,
     /// Show no progress; notes, warnings and errors still appear
     #[arg(long, short, help_heading = "Options")]
@@ -47,6 +47,17 @@ pub(super) struct Input {
 pub(super) fn parse_positive(text: &str) -> Result<f64, String> {
     let value = text.trim().parse().ok().filter(|value| (1e-100..1e100).contains(value));
     value.ok_or_else(|| "must be a positive number".to_owned())
+}
+
+fn parse_stride(text: &str) -> Result<u64, String> {
+    Some(parse_count(text)?).filter(|&stride| stride > 0).ok_or_else(|| "must be at least 1".into())
+}
+
+/// Takes what a run takes. A reach across the box would visit every pair of disks.
+fn parse_cluster_distance(text: &str) -> Result<f64, String> {
+    let mut settings = Settings::default();
+    settings.set("output.cluster_distance", text).map_err(|error| error.to_string())?;
+    Ok(settings.output.cluster_distance)
 }
 
 fn parse_box(text: &str) -> Result<[f64; 2], String> {

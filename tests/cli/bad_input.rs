@@ -46,3 +46,11 @@ fn bad_input_leaves_earlier_output_untouched() {
     assert!(!sandbox.path("new").exists());
     assert_mentions(&sandbox.fail(2, "run --preset c2 --out typo.toml"), &["not a folder"]);
 }
+
+#[test]
+fn options_take_the_numbers_that_settings_take() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run --preset hard-disks -n 9 --steps 0");
+    sandbox.run("render out -o a.gif --size 16 --every 1e1 --cluster-distance 1.5");
+    assert_mentions(&sandbox.fail(2, "analyze out --cluster-distance 110"), &["from 1 to 10"]);
+}
