@@ -1,6 +1,7 @@
 //! Which runs a sweep consists of.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
 
 use crate::{Error, Result, Settings};
 
@@ -80,7 +81,26 @@ impl Plan {
         if let Some(twin) = plan.cases.iter().find(|case| !names.insert(case.name.to_lowercase())) {
             return Err(Error::Input(format!("--vary gives {} twice", plan.label(&twin.values))));
         }
+        plan.check_distinct()?;
         Ok(plan)
+    }
+
+    /// Refuses a key that a later one overrides, whose column would name values that no run had.
+    fn check_distinct(&self) -> Result<()> {
+        let (hasher, mut seen) = (RandomState::new(), HashMap::new());
+        for case in self.cases.iter().step_by(self.replicas) {
+            let mut settings = case.settings.clone();
+            if !self.axes.iter().any(Axis::is_seed) {
+                settings.seed = 0;
+            }
+            if let Some(twin) = seen.insert(hasher.hash_one(settings.to_toml()), case) {
+                let [first, second] = [twin, case].map(|case| self.label(&case.values));
+                return Err(Error::Input(format!(
+                    "--vary gives the same settings for {first} as for {second}"
+                )));
+            }
+        }
+        Ok(())
     }
 
     pub fn runs(&self) -> usize {
@@ -185,6 +205,7 @@ mod tests {
             (&["dt=0.1,-1", "seed=3"][..], 1, "with dt=-1 seed=3: dt must"),
             (&["dt=0.1,0.1"], 1, "dt=0.1 twice"),
             (&["dt=1", "dt=2"], 1, "given twice"),
+            (&["system.box=[90,90],[99,99]", "system.packing_fraction=0.1"], 2, "same settings"),
             (&["dt=1"], 0, "0 runs"),
             (&["dt=1,2"], usize::MAX, "from 1 to 100000"),
         ] {
