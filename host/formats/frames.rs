@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::detect::{Single, open_reader};
+use super::text::Columns;
 use super::{Reader, Record, standalone};
 use crate::{Error, Frame, Result};
 
@@ -108,9 +109,12 @@ impl Frames {
     fn next_record(&mut self) -> Result<Option<Record>> {
         let Some(mut record) = self.reader.read()? else { return Ok(None) };
         self.next += 1;
-        if self.hints.columns.is_some() && !record.used_given_columns {
-            let warning = "warning: it names its own columns, so the given ones are not used";
-            record.notes.push(warning.to_owned());
+        if let Some(given) = &self.hints.columns {
+            record.notes.extend(if record.used_given_columns {
+                Columns::named(given).ok().and_then(|columns| columns.unread_note())
+            } else {
+                Some("warning: it names its own columns, so the given ones are not used".to_owned())
+            });
         }
         Ok(Some(record))
     }

@@ -16,9 +16,8 @@ pub(super) fn read(mut lines: Lines, head: &[String], given: Option<&Columns>) -
         let more = if layout.titles.len() > 1 { " and the text below it" } else { "" };
         notes.push(format!("skipped line {line}, {},{more} as a title", quoted(title)));
     }
-    let unread = layout.columns.unread();
-    if !unread.is_empty() {
-        notes.push(format!("ignored the columns {}", quoted(&unread.join(" "))));
+    if layout.has_header {
+        notes.extend(layout.columns.unread_note());
     }
 
     let mut rows = Rows::new(layout.columns, layout.separator, layout.width, None);

@@ -144,3 +144,19 @@ fn points_on_the_edge_or_outside_are_wrapped() {
     assert_eq!(frame.positions, [[0.0, 0.0], [0.0, 6.0], [5.0, 0.0]]);
     assert_eq!(frame.images, [[1, 1], [0, -1], [3, -2]]);
 }
+
+#[test]
+fn a_given_column_that_means_nothing_is_reported_once() {
+    for text in ["1 2 0.5\n", "1\n\n1 2 0.5\n"] {
+        let file = file_with(text);
+        let mut frames = Frames::open(file.path(), &columns("x y tetha")).unwrap();
+        let notes = frames.select_record(0).unwrap().notes;
+        assert_eq!(notes, ["ignored the columns `tetha`"], "{text:?}");
+    }
+}
+
+#[test]
+fn an_origin_may_have_two_numbers_as_a_lattice_may_have_four() {
+    let text = "1\nLattice=\"10 0 0 10\" Origin=\"-5 -5\"\nA -1 2\n";
+    assert_eq!(read_all(text, &Hints::default()).unwrap()[0].unwrapped(0), [4.0, 7.0]);
+}

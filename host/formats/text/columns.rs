@@ -88,8 +88,8 @@ impl Columns {
         self.id.is_some()
     }
 
-    /// The names of the columns that are left unread.
-    pub fn unread(&self) -> Vec<&str> {
+    /// A note that names the columns that are left unread, if any are.
+    pub fn unread_note(&self) -> Option<String> {
         let mut read = vec![self.z, self.id, self.kind, self.frame];
         read.extend([self.angle, self.size].map(|scaled| scaled.map(|(column, _)| column)));
         read.extend(self.axes.iter().flat_map(|axis| [Some(axis.column), axis.image]));
@@ -97,7 +97,9 @@ impl Columns {
         let unread = |(column, name): &(usize, &String)| {
             !read.contains(&Some(*column)) && !key(name).is_empty()
         };
-        self.names.iter().enumerate().filter(unread).map(|(_, name)| name.as_str()).collect()
+        let names: Vec<&str> =
+            self.names.iter().enumerate().filter(unread).map(|(_, name)| name.as_str()).collect();
+        (!names.is_empty()).then(|| format!("ignored the columns {}", quoted(&names.join(" "))))
     }
 }
 

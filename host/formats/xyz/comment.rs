@@ -31,7 +31,7 @@ impl Comment {
             match key.as_str() {
                 "lattice" => size = lattice(value).map_err(|cause| format!("Lattice: {cause}"))?,
                 // OVITO's key for the box's corner. Other programs use the word for free text.
-                "origin" => corner = reals(&items(value)).map_or(corner, |[x, y, _]| [x, y]),
+                "origin" => corner = origin(value).unwrap_or(corner),
                 "properties" => comment.columns = Some(properties(value)?),
                 "pbc" => {
                     let is_false = |flag: &&str| flag.starts_with(['F', 'f', '0']);
@@ -88,6 +88,11 @@ fn items(value: &str) -> Vec<&str> {
     let commas = value.starts_with('[') || !value.trim().contains(char::is_whitespace);
     let items = value.split(|c: char| c.is_whitespace() || "[]".contains(c) || commas && c == ',');
     items.map(|item| item.trim_end_matches(',')).filter(|item| !item.is_empty()).collect()
+}
+
+fn origin(value: &str) -> Option<[f64; 2]> {
+    let items = items(value);
+    reals(&items).map(|[x, y, _]| [x, y]).or_else(|_| reals(&items)).ok()
 }
 
 /// A cell of zeros means that there is no box.
