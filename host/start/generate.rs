@@ -2,10 +2,10 @@
 
 use super::lattice::Lattice;
 use super::random::Random;
-use super::{Census, limits, obstacles};
+use super::{Census, Start, limits, obstacles};
 use crate::{Error, Frame, Result, Settings};
 
-pub(super) fn generate(settings: &Settings) -> Result<Frame> {
+pub(super) fn generate(settings: &Settings) -> Result<Start> {
     let missing = |what| Error::Input(format!("{what} is required unless system.start is given"));
     let disks = settings.system.n.ok_or_else(|| missing("system.n"))?;
     let census = Census::by_shares(settings, disks);
@@ -32,7 +32,7 @@ pub(super) fn generate(settings: &Settings) -> Result<Frame> {
         };
         sites.into_iter().map(shake).collect()
     });
-    Ok(Frame {
+    let frame = Frame {
         box_size,
         kinds: census.kinds(),
         types,
@@ -40,5 +40,16 @@ pub(super) fn generate(settings: &Settings) -> Result<Frame> {
         images: vec![[0; 2]; disks],
         headings: random.headings(disks),
         ..Frame::default()
-    })
+    };
+    Ok(Start { frame, from_file: false, notes: absent_species(&census, disks) })
+}
+
+/// Warnings about species that were meant to have disks and got none.
+fn absent_species(census: &Census<'_>, disks: usize) -> Vec<String> {
+    (census.species.iter().zip(&census.counts))
+        .filter(|&(species, &count)| count == 0 && species.fraction != Some(0.0))
+        .map(|(species, _)| {
+            format!("warning: species {} gets none of the {disks} disks", species.name)
+        })
+        .collect()
 }

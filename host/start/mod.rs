@@ -28,10 +28,10 @@ pub(crate) struct Start {
 
 /// Makes the start state of settings that have been validated.
 pub(crate) fn prepare(settings: &Settings) -> Result<Start> {
-    if let Some(path) = &settings.system.start {
-        return load::load(settings, path);
+    match &settings.system.start {
+        Some(path) => load::load(settings, path),
+        None => generate::generate(settings),
     }
-    Ok(Start { frame: generate::generate(settings)?, from_file: false, notes: Vec::new() })
 }
 
 /// How many disks of each species there are.

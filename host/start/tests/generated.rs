@@ -157,3 +157,10 @@ fn limits_are_refused_by_name() {
         .is_ok()
     );
 }
+
+#[test]
+fn a_species_left_without_disks_is_warned_of() {
+    let species = ["fraction = 0.99", "name = 'B'", "name = 'C', fraction = 0"];
+    let start = prepare(&settings("n = 10\npacking_fraction = 0.3", &species)).unwrap();
+    assert_eq!(start.notes, ["warning: species B gets none of the 10 disks"]);
+}
