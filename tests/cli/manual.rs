@@ -50,3 +50,18 @@ fn the_reference_has_every_key_with_its_default() {
     let listed = listed.map_while(|line| line.split_whitespace().next().map(str::to_owned));
     assert_eq!(documented, listed.collect());
 }
+
+#[test]
+fn the_reference_has_every_option() {
+    let read = |page| std::fs::read_to_string(Path::new(ROOT).join("docs").join(page)).unwrap();
+    let options = |text: &str| -> BTreeSet<String> {
+        let words = text.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+        words.filter(|word| word.starts_with("--")).map(str::to_owned).collect()
+    };
+    let documented = options(&(read("commands.md") + &read("analysis.md")));
+    for command in ["run", "resume", "sweep", "analyze", "render", "bench"] {
+        let listed = options(&Sandbox::new().run(&format!("{command} --help")).stdout);
+        let missing: Vec<_> = listed.difference(&documented).collect();
+        assert!(missing.is_empty(), "{command}: {missing:?}");
+    }
+}
