@@ -4,7 +4,7 @@ use super::{Findings, Origin};
 use crate::analysis::Structure;
 use crate::render::plot::{Mark, Plot};
 
-pub(super) const NAMES: [&str; 9] = [
+const NAMES: [&str; 9] = [
     "rdf",
     "structure_factor",
     "msd",
@@ -23,6 +23,11 @@ pub(super) struct Figure {
     pub name: &'static str,
     pub caption: &'static str,
     pub plot: Plot,
+}
+
+/// The name of every plot, in each format.
+pub(super) fn file_names() -> impl Iterator<Item = String> {
+    NAMES.iter().flat_map(|name| ["png", "svg"].map(|ending| format!("{name}.{ending}")))
 }
 
 /// Those of the plots that have something to show.

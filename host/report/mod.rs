@@ -24,15 +24,8 @@ const MOST_RDF_BINS: usize = 100_000;
 
 /// The name of every file that an analysis can write.
 pub(crate) fn file_names() -> Vec<String> {
-    let plots =
-        figures::NAMES.iter().flat_map(|name| ["png", "svg"].map(|to| format!("{name}.{to}")));
-    tables::TABLES
-        .iter()
-        .map(|&(name, _)| name)
-        .chain([PAGE])
-        .map(str::to_owned)
-        .chain(plots)
-        .collect()
+    let tables = tables::TABLES.iter().map(|&(name, _)| name);
+    tables.chain([PAGE]).map(str::to_owned).chain(figures::file_names()).collect()
 }
 
 /// Choices that the user may make; `None` leaves them to the first frame.
@@ -155,16 +148,17 @@ impl Findings {
     /// Writes every file into the folder `out`. The plots' names get the given ending.
     pub fn write(&self, origin: &Origin, out: &Path, ending: &str) -> Result<()> {
         tables::write(self, out)?;
-        let figures = figures::all(self, origin);
-        // A plot that an earlier analysis left would no longer match the tables.
-        for (name, ending) in figures::NAMES.iter().flat_map(|name| [(name, "png"), (name, "svg")])
-        {
-            let _ = std::fs::remove_file(out.join(name).with_extension(ending));
+        let (figures, path) = (figures::all(self, origin), out.join(PAGE));
+        // An earlier analysis's plots would no longer match the tables. If there was none, files
+        // of those names are the user's.
+        if path.exists() {
+            for name in figures::file_names() {
+                let _ = std::fs::remove_file(out.join(name));
+            }
         }
         for figure in &figures {
             figure.plot.save(&out.join(figure.name).with_extension(ending))?;
         }
-        let path = out.join(PAGE);
         std::fs::write(&path, page::html(self, origin, &figures)?).map_err(Error::writing(&path))
     }
 

@@ -47,6 +47,17 @@ fn molecules_are_counted_across_the_edge_of_the_box() {
 }
 
 #[test]
+fn only_the_plots_of_an_earlier_analysis_are_removed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("state.xyz", xyz(0, &["A 1 1", "A 3 3"]));
+    sandbox.write("out/order.png", "the user's own");
+    sandbox.run("analyze state.xyz --out out");
+    assert_eq!(sandbox.text("out/order.png"), "the user's own");
+    sandbox.run("analyze state.xyz --out out --plots svg");
+    assert!(sandbox.path("out/rdf.svg").exists() && !sandbox.path("out/rdf.png").exists());
+}
+
+#[test]
 fn names_stay_text() {
     let sandbox = Sandbox::new();
     sandbox.write("a&b.xyz", xyz(0, &["<script> 1 1", "x,y 2 1"]));
