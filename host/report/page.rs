@@ -18,7 +18,7 @@ pub(super) fn html(found: &Findings, origin: &Origin, figures: &[Figure]) -> Res
     let notes = found.notes.iter().map(|note| element("p class=note", &escape(note)));
     let plots = figures.iter().map(|Figure { caption, plot, .. }| figure(&plot.svg(), caption));
     let settings = origin.settings.iter().map(|text| section("Settings", "pre", &escape(text)));
-    let body: String = [element("h1", &title), element("p", &overview(found))]
+    let body: String = [element("h1", &title), element("p", &overview(found, origin))]
         .into_iter()
         .chain(notes)
         .chain([
@@ -58,13 +58,19 @@ fn table(caption: &str, header: [&str; 3], rows: impl Iterator<Item = [String; 3
     element("table", &(element("caption", caption) + &header + &rows.collect::<String>()))
 }
 
-fn overview(found: &Findings) -> String {
+fn overview(found: &Findings, origin: &Origin) -> String {
     let (frame, [width, height]) = (&found.last, found.last.box_size);
     let packing = packing_fraction(frame);
     let [width, height, from, to] = [width, height, found.series[0].1, frame.time].map(short);
+    // A lattice start leaves sharp peaks in g(r) and S(k), which would pass for the steady state's.
+    let start = if origin.settings.is_some() && found.series[0].0 == 0 {
+        ". They include the start state, which <code>--skip</code> leaves out"
+    } else {
+        ""
+    };
     let frames = match found.series.len() {
         1 => format!("One frame, at t = {to}"),
-        count => format!("Averages are over {count} frames, from t = {from} to {to}"),
+        count => format!("Averages are over {count} frames, from t = {from} to {to}{start}"),
     };
     format!(
         "{} disks in a periodic box of {width} × {height}, at packing fraction {packing:.4}. {frames}. \

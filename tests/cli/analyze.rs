@@ -25,6 +25,9 @@ fn a_run_is_measured_as_its_log_has_it() {
     let page = sandbox.text("c2/report.html");
     assert_mentions(&page, &["cluster_distance = 1.3", "over 3 frames", "wave number k"]);
     assert!(sandbox.bytes("c2/structure_factor.png").starts_with(b"\x89PNG"));
+    assert!(!page.contains("include the start state"));
+    sandbox.run("analyze c2 --every 5");
+    assert_mentions(&sandbox.text("c2/report.html"), &["include the start state"]);
 
     sandbox.run("run --preset c2 -n 200 --steps 0 --out c2 --overwrite");
     assert!(!sandbox.path("c2/report.html").exists() && !sandbox.path("c2/rdf.png").exists());
