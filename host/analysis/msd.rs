@@ -125,7 +125,7 @@ impl Msd {
         jumped
     }
 
-    /// If most frames are on one grid of times, drops the rest, such as a last frame that came
+    /// If most frames are evenly spaced, drops those off their grid, such as a last frame that came
     /// early. They would add lags with a single origin between those with many.
     fn keep_even_spacing(&mut self) {
         let mut gaps: Vec<_> =
@@ -136,9 +136,10 @@ impl Msd {
             let ticks = (sample.time - anchor) / gap;
             (ticks - ticks.round()).abs() < 1e-6 * ticks.abs().max(1.0)
         };
-        if 3 * self.samples.iter().filter(|sample| on_grid(sample)).count()
-            >= 2 * self.samples.len()
-        {
+        // Times that double also lie mostly on one grid, but their gaps all differ.
+        let even = gaps.iter().filter(|other| (other.0 - gap).abs() < 1e-3 * gap).count();
+        let kept = self.samples.iter().filter(|sample| on_grid(sample)).count();
+        if 2 * even >= gaps.len() && 3 * kept >= 2 * self.samples.len() {
             self.samples.retain(on_grid);
         }
     }

@@ -210,6 +210,10 @@ fn msd_of_steady_motion_with_any_spacing_of_frames() {
     assert_eq!(lags(&[3.0]), [0.0]);
     assert_eq!(lags(&[0.0, 10.0, 20.0, 20.0, 30.0, 35.0]), [0.0, 10.0, 20.0, 30.0]);
     assert_eq!(lags(&[0.0, 1.0, 4.0, 9.0]), [0.0, 1.0, 3.0, 4.0, 5.0, 8.0, 9.0]);
+    for doublings in 3..12 {
+        let times = std::iter::once(0.0).chain((0..=doublings).map(|k| f64::from(1 << k)));
+        assert_eq!(lags(&times.collect::<Vec<_>>())[..4], [0.0, 1.0, 2.0, 3.0]);
+    }
     assert_eq!(lags(&(0..400).map(f64::from).collect::<Vec<_>>()).len(), 284);
 }
 
