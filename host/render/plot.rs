@@ -86,9 +86,12 @@ impl Plot {
         self.series.iter().all(|series| self.showable(series).next().is_none())
     }
 
+    fn fits(&self, at: Point) -> bool {
+        (0..2).all(|k| at[k].is_finite() && (at[k] > 0.0 || !self.log[k]))
+    }
+
     fn showable(&self, series: &Series) -> impl Iterator<Item = Point> {
-        let fits = |at: &Point| (0..2).all(|k| at[k].is_finite() && (at[k] > 0.0 || !self.log[k]));
-        series.points.iter().copied().filter(fits)
+        series.points.iter().copied().filter(|&at| self.fits(at))
     }
 
     /// Where each entry of the legend starts, in lines above the axes, and where the axes start.
@@ -140,8 +143,11 @@ impl Drawing for Plot {
             canvas.text(&short(tick), [LEFT - 6.0, y_of(tick)], Anchor::End, TEXT - 1.0);
         }
         for series in &self.series {
-            let points: Vec<_> = self.showable(series).map(|[x, y]| [x_of(x), y_of(y)]).collect();
-            series.draw(canvas, &points, &points);
+            let place = |[x, y]: Point| [x_of(x), y_of(y).min(bottom)];
+            // On a logarithmic axis a line drops to the floor at a zero, or it would bridge the gap.
+            let on_line = |&[x, y]: &Point| self.fits([x, if y == 0.0 { 1.0 } else { y }]);
+            let line: Vec<_> = series.points.iter().copied().filter(on_line).map(place).collect();
+            series.draw(canvas, &line, &self.showable(series).map(place).collect::<Vec<_>>());
         }
         let border = Rect { corner: [LEFT - 0.5, top - 0.5], size: AXES };
         canvas.line(&border.outline(), Stroke::Solid, 1.0, palette::INK);

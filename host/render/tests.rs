@@ -122,3 +122,14 @@ fn a_plot_leaves_out_what_its_axes_cannot_show() {
     let svg = plot.series("", Mark::Dots, [[1.0, 1.0], [10.0, 5.0]]).svg();
     assert!(svg.matches("<circle").count() == 2 && !svg.contains("NaN"));
 }
+
+#[test]
+fn a_line_on_a_logarithmic_axis_drops_to_the_floor_between_peaks() {
+    let peaks = [[1.0, 20.0], [2.0, 0.0], [3.0, 20.0]];
+    let svg = Plot::new("r", "g").log_y().series("", Mark::Line, peaks).svg();
+    let curve = svg.lines().find(|line| line.contains("#0072b2")).unwrap();
+    let path = curve.split('"').nth(1).unwrap();
+    let heights = path.split('L').map(|point| point.split(' ').nth(1).unwrap());
+    // The axes reach from 29 down to 359.
+    assert_eq!(heights.collect::<Vec<_>>(), ["194.00", "359.00", "194.00"]);
+}
