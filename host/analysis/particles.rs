@@ -4,7 +4,7 @@ use super::Structure;
 use super::clusters::Clusters;
 use super::structure::{Bonds, modulus};
 use crate::mesh::{Triangulation, cross};
-use crate::{Frame, Result};
+use crate::{Error, Frame, Result};
 
 /// The surroundings of each disk in a frame. Every list is in id order.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,8 +26,10 @@ impl Particles {
     /// Measures a frame. Disks within `cluster_distance` times their contact distance share a cluster.
     ///
     /// # Errors
-    /// [`Error::Input`](crate::Error::Input) if there are no disks, or two have the same centre.
+    /// [`Error::Input`] if there are no disks, two have the same centre, `cluster_distance` is not
+    /// positive, or the frame's box, positions or types have been changed to make no state.
     pub fn measure(frame: &Frame, cluster_distance: f64) -> Result<Self> {
+        check(frame, cluster_distance)?;
         Ok(Self::on_mesh(frame, &super::triangulate(frame)?, cluster_distance))
     }
 
@@ -44,12 +46,30 @@ impl Particles {
         }
     }
 
-    /// The number of disks in each cluster.
+    /// The number of disks in each cluster, the largest first.
     pub fn cluster_sizes(&self) -> Vec<u32> {
         let mut sizes = vec![0; self.structure.clusters];
         self.cluster.iter().for_each(|&cluster| sizes[cluster as usize] += 1);
         sizes
     }
+}
+
+/// A frame's fields are public, so a caller may have left them in any state.
+fn check(frame: &Frame, cluster_distance: f64) -> Result<()> {
+    let positive = |x: f64| x > 0.0 && x.is_finite();
+    let known = |&kind: &u16| (kind as usize) < frame.kinds.len();
+    let fault = if !positive(cluster_distance) {
+        "the cluster distance must be a positive number"
+    } else if !frame.box_size.into_iter().all(positive) {
+        "the sides of a frame's box must be positive numbers"
+    } else if !frame.positions.as_flattened().iter().all(|x| x.is_finite()) {
+        "a frame's positions must be finite"
+    } else if frame.types.len() != frame.len() || !frame.types.iter().all(known) {
+        "a frame's types must give one of its kinds for each position"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Input(fault.to_owned()))
 }
 
 /// A side e of a triangle, facing the angle γ, gives each of its ends the signed area |e|² cot γ / 8.

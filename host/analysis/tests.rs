@@ -7,8 +7,8 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use rustfft::num_complex::Complex64;
 
 use super::{msd::Msd, rdf::Rdf, structure_factor::StructureFactor, *};
-use crate::Kind;
 use crate::mesh::LiveMesh;
+use crate::{Error, Kind};
 
 /// Disks of the species A, B, … in turn.
 pub(crate) fn frame(box_size: [f64; 2], diameters: &[f64], positions: Vec<[f64; 2]>) -> Frame {
@@ -58,6 +58,26 @@ fn a_perfect_crystal_has_full_order_and_no_defects() {
         for &area in &particles.voronoi_area {
             assert_relative_eq!(area, spacing * spacing * 0.75_f64.sqrt(), epsilon = 1e-7);
         }
+    }
+}
+
+#[test]
+fn a_frame_that_makes_no_state_is_refused() {
+    let refusal = |frame: &Frame, distance| match Particles::measure(frame, distance) {
+        Err(Error::Input(message)) => message,
+        other => panic!("{other:?}"),
+    };
+    let changed = |change: fn(&mut Frame)| {
+        let mut frame = crystal(1.05);
+        change(&mut frame);
+        refusal(&frame, 1.1)
+    };
+    assert!(changed(|frame| frame.types.truncate(7)).contains("types"));
+    assert!(changed(|frame| frame.types[7] = 1).contains("kinds"));
+    assert!(changed(|frame| frame.positions[7][1] = f64::NAN).contains("finite"));
+    assert!(changed(|frame| frame.box_size[0] = 0.0).contains("box"));
+    for distance in [-1.1, f64::NAN] {
+        assert!(refusal(&crystal(1.05), distance).contains("cluster distance"));
     }
 }
 
