@@ -10,7 +10,9 @@ pub struct Kind {
     pub diameter: f64,
 }
 
-/// The disks at one moment. Every list is in id order.
+/// The disks at one moment. Every list but `kinds` has an entry for each disk, in id order.
+///
+/// A disk's id is its place in the start state, from 0, and never changes.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Frame {
@@ -26,9 +28,9 @@ pub struct Frame {
     pub types: Vec<u16>,
     /// Centres, wrapped to [0, L).
     pub positions: Vec<[f64; 2]>,
-    /// How often each disk has crossed the box along each axis.
+    /// How often each disk has crossed the box along each axis: +1 in its direction, −1 against.
     pub images: Vec<[i32; 2]>,
-    /// Directions of swimming, in radians from the x axis.
+    /// Directions of swimming, in radians anticlockwise from the x axis, from −π to π.
     pub headings: Vec<f64>,
 }
 
@@ -44,11 +46,17 @@ impl Frame {
     }
 
     /// The diameter of one disk.
+    ///
+    /// # Panics
+    /// If there is no such disk.
     pub fn diameter(&self, disk: usize) -> f64 {
         self.kinds[self.types[disk] as usize].diameter
     }
 
     /// A centre with its crossings of the box undone.
+    ///
+    /// # Panics
+    /// If there is no such disk.
     pub fn unwrapped(&self, disk: usize) -> [f64; 2] {
         [0, 1].map(|axis| {
             self.positions[disk][axis] + self.images[disk][axis] as f64 * self.box_size[axis]

@@ -7,7 +7,11 @@ use crate::engine::{self, Stepper};
 use crate::mesh::LiveMesh;
 use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};
 
-/// A running simulation. Between steps no two disks overlap by more than 10⁻⁶ of a diameter.
+/// A running simulation. Between steps no two disks overlap by more than 10⁻⁶ of a diameter,
+/// unless both are pinned.
+///
+/// It takes only the steps that [`advance`](Self::advance) asks for, whatever `steps` the settings
+/// give, and ignores their `output`. It can be moved to another thread.
 ///
 /// ```
 /// use diskflip::{Settings, Simulation};
@@ -17,6 +21,7 @@ use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};
 /// let mut simulation = Simulation::new(&settings)?;
 /// simulation.advance(50)?;
 /// assert_eq!(simulation.frame()?.step, 50);
+/// std::thread::spawn(move || simulation.advance(50)).join().unwrap()?;
 /// # Ok::<(), diskflip::Error>(())
 /// ```
 pub struct Simulation {
@@ -38,7 +43,7 @@ impl Simulation {
         Self::with_resources(settings, &Resources::default())
     }
 
-    /// Like `new`, on the given hardware.
+    /// Like [`new`](Self::new), on the given hardware.
     ///
     /// # Errors
     /// As for `new`, and if the hardware is not there.
@@ -63,7 +68,8 @@ impl Simulation {
         self.engine.frame()
     }
 
-    /// The pair force on each disk, in id order.
+    /// The pair force on each disk, in id order: the velocity that [`Force`](crate::config::Force)
+    /// defines.
     ///
     /// # Errors
     /// If the device fails.

@@ -1,14 +1,6 @@
 //! Measurements on frames: bond order, defects, Voronoi cells and clusters.
 //!
-//! ```no_run
-//! use diskflip::{Settings, Simulation, analysis::Particles};
-//!
-//! let mut simulation = Simulation::new(&Settings::preset("abp-dense")?)?;
-//! simulation.advance(1000)?;
-//! let particles = Particles::measure(&simulation.frame()?, 1.1)?;
-//! println!("{} clusters", particles.structure.clusters);
-//! # Ok::<(), diskflip::Error>(())
-//! ```
+//! [`Particles::measure`] gives them for each disk, and as a [`Structure`] for the whole frame.
 
 mod clusters;
 pub(crate) mod msd;

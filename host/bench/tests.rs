@@ -1,3 +1,5 @@
+//! The parts of the benchmark that do not depend on the clock.
+
 use super::steps::{self, copies, resized};
 use crate::analysis::triangulate;
 use crate::engine::{Stage, Stepper};
