@@ -44,6 +44,8 @@ fn faults_name_their_line_and_key() {
         ("steps = 1.5", &["steps must be a whole number"]),
         ("steps = -1", &["steps must be a whole number"]),
         ("steps = 10,000", &["line 1", "10,000"]),
+        ("steps = 10.000", &["line 1", "thousands separator", "10.000"]),
+        ("steps = 1000,000", &["line 1", "1000,000"]),
         ("[system]\nn = 0", &["line 2", "system.n must be from 1"]),
         ("[system]\nn = 1e12", &["system.n must be from 1 to 67108864"]),
         ("[system]\nbox = [1, -1]", &["system.box must be more than zero"]),
@@ -102,7 +104,7 @@ fn set_replaces_what_it_contradicts() {
         ("system.start", "1.5"),
         ("system.columns", "[x,y,type]"),
         ("force.law", "short"),
-        ("species.*.speed", "2"),
+        ("Species.*.Speed", "2"),
         ("species.A.fraction", "0.25"),
         ("species.B.fraction", ""),
         ("species.B.name", "-1"),
@@ -124,6 +126,8 @@ fn set_replaces_what_it_contradicts() {
         ("dt", "", "needs a value"),
         ("species.C.mu", "1", "only A, -1"),
         ("species.mu", "1", "`species.A.mu`"),
+        ("force", "long", "is a table"),
+        ("system.box", "80,60", r#"[x, y], not "80,60""#),
         ("law", "long", "`force.law`"),
     ] {
         let message = settings.set(key, value).unwrap_err().to_string();

@@ -25,6 +25,9 @@ fn a_run_is_measured_as_its_log_has_it() {
     let page = sandbox.text("c2/report.html");
     assert_mentions(&page, &["cluster_distance = 1.3", "over 3 frames", "wave number k"]);
     assert!(sandbox.bytes("c2/structure_factor.png").starts_with(b"\x89PNG"));
+    assert!(!page.contains("include the start state"));
+    sandbox.run("analyze c2 --every 5");
+    assert_mentions(&sandbox.text("c2/report.html"), &["include the start state"]);
 
     sandbox.run("run --preset c2 -n 200 --steps 0 --out c2 --overwrite");
     assert!(!sandbox.path("c2/report.html").exists() && !sandbox.path("c2/rdf.png").exists());
@@ -44,6 +47,17 @@ fn molecules_are_counted_across_the_edge_of_the_box() {
         sandbox.text("state-analysis/clusters.csv"),
         "composition,size,count\nA,1,4\nB,1,4\n"
     );
+}
+
+#[test]
+fn only_the_plots_of_an_earlier_analysis_are_removed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("state.xyz", xyz(0, &["A 1 1", "A 3 3"]));
+    sandbox.write("out/order.png", "the user's own");
+    sandbox.run("analyze state.xyz --out out");
+    assert_eq!(sandbox.text("out/order.png"), "the user's own");
+    sandbox.run("analyze state.xyz --out out --plots svg");
+    assert!(sandbox.path("out/rdf.svg").exists() && !sandbox.path("out/rdf.png").exists());
 }
 
 #[test]
