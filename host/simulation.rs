@@ -2,7 +2,6 @@
 
 use std::io::{Read, Write};
 
-pub(crate) use crate::engine::Team;
 use crate::engine::{self, Stepper};
 use crate::mesh::LiveMesh;
 use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};

@@ -133,6 +133,7 @@ impl<R: Real> Contacts<R> {
             tiles: self.tiles,
             starts,
             width,
+            disk_starts: self.disk_starts.view(),
             counts: self.counts.view(),
             disks: self.pairs.view(),
             contacts: self.distances.view(),

@@ -98,11 +98,16 @@ impl<R: Real> Integrate<R> {
 
     #[inline(always)]
     fn lanes<const W: usize>(&self, first: usize, tally: &mut Tally) {
+        // These arrive while the noise is made.
+        self.ids.prefetch_lanes::<W>(first + W);
+        self.positions.prefetch_lanes::<W>(first);
         let kicks = if self.terms.kicks || self.terms.wobbles {
             self.noise.kicks(self.ids.lanes::<W>(first), self.terms.wobbles)
         } else {
             [[0.0; W]; 3]
         };
+        self.trial.prefetch_lanes::<W>(first + W);
+        self.uncorrected.prefetch_lanes::<W>(first + W);
         let duration = R::widen(self.noise.interval.duration());
         let velocity = self.velocities::<W>(first);
         let kick: [R; W] = self.species.lanes(first, |traits| traits.kick);

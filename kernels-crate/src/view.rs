@@ -85,6 +85,15 @@ impl<T: Copy> View<T> {
         crate::intrinsics::prefetch(self.start.wrapping_add(index));
     }
 
+    /// The same for a few dozen consecutive items.
+    #[inline(always)]
+    pub fn prefetch_lanes<const W: usize>(self, first: usize) {
+        const CACHE_LINE: usize = 64;
+        for line in 0..W * size_of::<T>() / CACHE_LINE {
+            self.prefetch(first + line * CACHE_LINE / size_of::<T>());
+        }
+    }
+
     /// `W` consecutive items.
     #[inline(always)]
     pub fn lanes<const W: usize>(&self, first: usize) -> &[T; W] {

@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use super::scout::Scout;
 use crate::tiles::{Tile, Tiles};
 use crate::{Kernel, Peak, Point, Real, Species, Tally, View};
 
@@ -16,6 +17,8 @@ pub struct Pairs<R> {
     /// Tile number t has the slots from `starts[t] · width` up to the next tile's.
     pub starts: View<u32>,
     pub width: usize,
+    /// Tile number t has the disks from `disk_starts[t]` up to the next tile's.
+    pub disk_starts: View<u32>,
     /// Per tile, by turn: how many pairs have each colour. They fill the start of its slots.
     pub counts: View<[u32; COLOURS]>,
     pub disks: View<[u32; 2]>,
@@ -92,8 +95,13 @@ impl<R: Real> Kernel for Colour<R> {
         }
         let pair_at = |place: usize| self.slots.get(first + self.scratch.index(place));
 
+        let next = || (index + 1 < tiles.per_phase()).then(|| tiles.tile(self.phase, index + 1));
+        let mut scout = Scout::for_tile(&self.pairs, next);
         let mut counts = [0; COLOURS];
         for place in first..end {
+            if place % 4 == 0 {
+                scout.advance(self.slots, self.points, self.pairs.badges);
+            }
             let [a, b] = pair_at(place);
             let strays = |disk: usize| !territory.holds(self.points.get(disk)) && self.moves(disk);
             if strays(a as usize) || strays(b as usize) {

@@ -3,6 +3,7 @@
 mod bounce;
 mod colour;
 mod pass_through;
+mod scout;
 mod select;
 mod sequential;
 mod summed;

@@ -1,5 +1,6 @@
 //! The correction of Carter et al.: each disk's bounces are summed, clamped and applied at once.
 
+use super::scout::Scout;
 use super::sweep::sweep;
 use super::{Cores, Pairs};
 use crate::kernel::in_lanes;
@@ -34,6 +35,7 @@ impl<R: Real> SumPushes<R> {
             &self.cores,
             &self.pairs,
             tile,
+            Scout::default(),
             #[inline(always)]
             |overlaps| {
                 tally.raise(Peak::Round, self.round);

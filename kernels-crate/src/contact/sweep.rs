@@ -1,9 +1,11 @@
 //! The default correction: disjoint pairs bounce apart, colour by colour.
 
 use core::ops::Range;
+use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::bounce::Overlaps;
+use super::scout::Scout;
 use super::{COLOURS, Cores, Pairs};
 use crate::intrinsics::{LANES, crew, keep_scalar};
 use crate::kernel::in_lanes;
@@ -73,6 +75,7 @@ fn sift<R: Real, V: Vectors>(
     pairs: &Pairs<R>,
     places: Range<usize>,
     hits: &mut Hits,
+    scout: &mut Scout,
 ) -> usize {
     let (first, len) = (places.start, places.end - places.start);
     if LANES == 1 {
@@ -85,6 +88,7 @@ fn sift<R: Real, V: Vectors>(
         count += bits.count_ones() as usize;
     };
     for offset in (0..len / LANES).map(|vector| vector * LANES) {
+        scout.advance(pairs.disks, cores.positions, pairs.badges);
         record(
             offset,
             test::<R, V>(
@@ -116,6 +120,7 @@ pub(super) fn sweep<R: Real, V: Vectors>(
     cores: &Cores<R>,
     pairs: &Pairs<R>,
     tile: Tile,
+    mut scout: Scout,
     mut act: impl FnMut(&Overlaps<R, LANES>),
 ) {
     let counts = pairs.counts.at(pairs.tiles.turn(tile));
@@ -131,7 +136,8 @@ pub(super) fn sweep<R: Real, V: Vectors>(
             (if crew::rank() == 0 { first } else { end }, 1, 1)
         };
         while start < end {
-            let count = sift::<R, V>(cores, pairs, start..end.min(start + grasp), &mut hits);
+            let count =
+                sift::<R, V>(cores, pairs, start..end.min(start + grasp), &mut hits, &mut scout);
             if LANES > 1 && count > 0 {
                 // Spare lanes repeat the last pair.
                 let last = hits[(count - 1) % 256];
@@ -190,24 +196,38 @@ impl<R: Real> Kernel for Reflect<R> {
 
 impl<R: Real> Reflect<R> {
     #[inline(always)]
+    fn alarm(&self, index: usize) -> &AtomicU32 {
+        self.awake.atomic(self.phase as usize * self.pairs.tiles.per_phase() + index)
+    }
+
+    #[inline(always)]
+    fn is_due(&self, index: usize) -> bool {
+        self.round == 1 || self.alarm(index).load(Relaxed) != 0
+    }
+
+    #[inline(always)]
     fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
         let tiles = self.pairs.tiles;
         let index = self.first as usize + index;
         let index = if index < tiles.per_phase() { index } else { index - tiles.per_phase() };
-        let awake = self.awake.atomic(self.phase as usize * tiles.per_phase() + index);
-        if self.round > 1 && awake.load(Relaxed) == 0 {
+        if !self.is_due(index) {
             return;
         }
         crew::sync();
-        awake.store(0, Relaxed);
+        self.alarm(index).store(0, Relaxed);
         crew::sync();
 
         let tile = tiles.tile(self.phase, index);
+        let scout = Scout::for_tile(&self.pairs, || {
+            let next = (index + 1..tiles.per_phase()).find(|&next| self.is_due(next));
+            next.map(|next| tiles.tile(self.phase, next))
+        });
         let mut disturbed = 0;
         sweep::<R, V>(
             &self.cores,
             &self.pairs,
             tile,
+            scout,
             #[inline(always)]
             |overlaps| {
                 self.cores.reflect::<LANES, V>(overlaps, tally);

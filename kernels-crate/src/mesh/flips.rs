@@ -94,6 +94,23 @@ impl Round {
         self.found.index(self.number as usize - 1)
     }
 
+    /// Visits each of a span of candidates, with the edges of later ones on their way to the cache.
+    #[inline(always)]
+    fn for_each_candidate(&self, span: Range<usize>, mut visit: impl FnMut(usize)) {
+        const LEAD: usize = 6;
+        for index in span.clone() {
+            let Candidate { edge, triangles, .. } =
+                self.candidates.get((index + LEAD).min(span.end - 1));
+            for edge in [edge, triangles[0], triangles[1]].map(|edge| edge as usize) {
+                self.mesh.next.prefetch(2 * edge);
+                self.mesh.origin.prefetch(2 * edge);
+                self.mesh.shift.prefetch(edge);
+                self.claims.prefetch(edge);
+            }
+            visit(index);
+        }
+    }
+
     /// The points a, b, c and d around an edge, and whether a shift lies between any.
     #[inline(always)]
     fn corners(&self, edge: usize) -> ([Point; 4], bool) {
@@ -241,6 +258,15 @@ impl Kernel for Flip {
         self.0.mesh.flip(candidate.edge as usize, shift);
         self.0.candidates.set(index, Candidate { flipped: 1, ..candidate });
     }
+
+    #[inline(always)]
+    fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
+        self.0.for_each_candidate(
+            span,
+            #[inline(always)]
+            |index| self.run(index, tally),
+        );
+    }
 }
 
 /// Per candidate: lists for the next round whichever of the edges that it affected should flip.
@@ -287,9 +313,11 @@ impl Kernel for Recheck {
     #[inline(always)]
     fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
         let mut outbox = Outbox::<32>::new();
-        for index in span {
-            self.visit(index, &mut outbox, tally);
-        }
+        self.0.for_each_candidate(
+            span,
+            #[inline(always)]
+            |index| self.visit(index, &mut outbox, tally),
+        );
         outbox.flush(&self.0, tally);
     }
 }
