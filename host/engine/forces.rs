@@ -31,6 +31,7 @@ pub(super) struct Forces<R> {
     counts: Buffer<u32>,
     entries: Buffer<u32>,
     width: usize,
+    tag_bits: u32,
     /// Whether `alphas` is in the disks' present order, and the list made from `anchors`.
     charged: bool,
     listed: bool,
@@ -54,6 +55,7 @@ impl<R: Real> Forces<R> {
             counts: Buffer::new(device, listed)?,
             entries: Buffer::empty(),
             width: 1,
+            tag_bits: (model.traits.len() <= 2) as u32,
             charged: false,
             listed: false,
             current: false,
@@ -70,7 +72,12 @@ impl<R: Real> Forces<R> {
     }
 
     fn neighbors(&self) -> Neighbors {
-        Neighbors { width: self.width, counts: self.counts.view(), entries: self.entries.view() }
+        Neighbors {
+            width: self.width,
+            tag_bits: self.tag_bits,
+            counts: self.counts.view(),
+            entries: self.entries.view(),
+        }
     }
 }
 
@@ -125,7 +132,9 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (space, positions) = (self.model.space, self.disks.positions.view());
         let (alphas, fields) = (self.forces.alphas.view(), self.forces.fields.view());
         let neighbors = self.forces.neighbors();
-        let sum = NearSum { space, neighbors, positions, alphas, fields, cutoff, law };
+        let traits = &self.model.traits;
+        let tagged = [traits[0].alpha, traits[traits.len() - 1].alpha];
+        let sum = NearSum { space, neighbors, positions, alphas, tagged, fields, cutoff, law };
         self.device.launch(&sum, positions.len())
     }
 
@@ -148,7 +157,14 @@ impl<D: Device, R: Real> Engine<D, R> {
             forces.entries.reserve(device, n.next_multiple_of(GROUP) * forces.width)?;
             let (space, neighbors) = (self.model.coarse_space, forces.neighbors());
             device.launch(
-                &ListNeighbors { space, cells, points, reach: reach as f32, neighbors },
+                &ListNeighbors {
+                    space,
+                    cells,
+                    points,
+                    types: self.disks.types.view(),
+                    reach: reach as f32,
+                    neighbors,
+                },
                 n,
             )?;
             let needed = device.take_tally()?.peak(Peak::Width) as usize;

@@ -23,15 +23,24 @@ fn opaque(mut vector: __m256) -> __m256 {
     vector
 }
 
+/// The same for an index, which the compiler would otherwise work out in a vector and extract.
+#[inline(always)]
+fn index(disk: u32) -> usize {
+    let mut index = disk as usize;
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(reg) index, options(pure, nomem, nostack, preserves_flags)) };
+    index
+}
+
 /// Four positions side by side.
 #[inline(always)]
 fn four(positions: View<f64>, disks: [u32; 4]) -> __m256 {
     // SAFETY: the processor has AVX2.
     unsafe {
-        let a = opaque(cast(_mm256_set1_pd(positions.get(disks[0] as usize))));
-        let b = opaque(cast(_mm256_set1_pd(positions.get(disks[1] as usize))));
-        let c = opaque(cast(_mm256_set1_pd(positions.get(disks[2] as usize))));
-        let d = opaque(cast(_mm256_set1_pd(positions.get(disks[3] as usize))));
+        let a = opaque(cast(_mm256_set1_pd(positions.get(index(disks[0])))));
+        let b = opaque(cast(_mm256_set1_pd(positions.get(index(disks[1])))));
+        let c = opaque(cast(_mm256_set1_pd(positions.get(index(disks[2])))));
+        let d = opaque(cast(_mm256_set1_pd(positions.get(index(disks[3])))));
         opaque(_mm256_blend_ps::<0xf0>(
             _mm256_blend_ps::<0x0c>(a, b),
             _mm256_blend_ps::<0xc0>(c, d),
@@ -79,7 +88,7 @@ impl Vectors for Avx2 {
             unsafe {
                 let mut all = [_mm256_setzero_ps(); 8];
                 for k in 0..8 {
-                    all[k] = opaque(_mm256_set1_ps(values.get(indices[first + k] as usize)));
+                    all[k] = opaque(_mm256_set1_ps(values.get(index(indices[first + k]))));
                 }
                 let [a, b, c, d, e, f, g, h] = all;
                 let low = _mm256_blend_ps::<0x0c>(

@@ -27,14 +27,14 @@ impl<R: Real> Align<R> {
         for entry in 0..self.neighbors.longest::<W>(first) {
             let others = self.neighbors.row::<W>(first, entry);
             for k in 0..W {
-                there[k] = self.positions.get(others[k] as usize);
-                theirs[k] = self.headings.get(others[k] as usize);
+                let other = self.neighbors.disk(others[k]) as usize;
+                (there[k], theirs[k]) = (self.positions.get(other), self.headings.get(other));
                 keep_scalar();
             }
             for k in 0..W {
                 let near =
                     self.space.distance_squared(here[k], there[k]) < self.cutoff * self.cutoff;
-                let counts = near & (others[k] != (first + k) as u32);
+                let counts = near & (self.neighbors.disk(others[k]) != (first + k) as u32);
                 let sine = direction::<R>(R::minus(theirs[k], own[k]))[1];
                 sum[k] += if counts { sine } else { R::ZERO };
                 count[k] += if counts { R::of(1.0) } else { R::ZERO };

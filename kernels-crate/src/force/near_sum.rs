@@ -30,6 +30,8 @@ pub struct NearSum<R: Real, L> {
     pub neighbors: Neighbors,
     pub positions: View<Position<R>>,
     pub alphas: View<R>,
+    /// The α of each tag, if the entries have tags.
+    pub tagged: [R; 2],
     pub fields: View<[R; 2]>,
     pub cutoff: R,
     pub law: L,
@@ -38,6 +40,34 @@ pub struct NearSum<R: Real, L> {
 impl<R: Real, L: Law<R>> NearSum<R, L> {
     #[inline(always)]
     fn lanes<const W: usize, V: Vectors>(&self, first: usize, _: &mut Tally) {
+        if self.neighbors.tag_bits == 0 {
+            self.sum::<W, V>(
+                first,
+                #[inline(always)]
+                |entries| V::pick(self.alphas, entries),
+            );
+        } else {
+            self.sum::<W, V>(
+                first,
+                #[inline(always)]
+                |entries| {
+                    let mut alphas = [R::ZERO; W];
+                    for k in 0..W {
+                        alphas[k] =
+                            if entries[k] & 1 == 0 { self.tagged[0] } else { self.tagged[1] };
+                    }
+                    alphas
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn sum<const W: usize, V: Vectors>(
+        &self,
+        first: usize,
+        alphas_of: impl Fn(&[u32; W]) -> [R; W],
+    ) {
         let targets = V::gather::<R, W>(
             self.positions,
             #[inline(always)]
@@ -49,9 +79,9 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
             let sources = V::gather::<R, W>(
                 self.positions,
                 #[inline(always)]
-                |k| others[k],
+                |k| self.neighbors.disk(others[k]),
             );
-            let alphas = V::pick(self.alphas, others);
+            let alphas = alphas_of(others);
             for k in 0..W {
                 // Padding adds exactly zero, since its r is zero and its weight finite.
                 let r = self

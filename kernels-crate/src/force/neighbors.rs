@@ -13,6 +13,8 @@ pub const GROUP: usize = 16;
 pub struct Neighbors {
     /// Room in each list.
     pub width: usize,
+    /// 1 if the lowest bit of an entry is the species of its disk, which saves fetching that; or 0.
+    pub tag_bits: u32,
     /// Per disk.
     pub counts: View<u32>,
     pub entries: View<u32>,
@@ -22,6 +24,12 @@ impl Neighbors {
     #[inline(always)]
     pub fn place(&self, disk: usize, entry: usize) -> usize {
         (disk / GROUP * self.width + entry) * GROUP + disk % GROUP
+    }
+
+    /// The disk that an entry names.
+    #[inline(always)]
+    pub fn disk(&self, entry: u32) -> u32 {
+        entry >> self.tag_bits
     }
 
     /// One entry each of `W` consecutive disks in one group.
@@ -46,6 +54,8 @@ pub struct ListNeighbors {
     pub space: Space<f32>,
     pub cells: Cells,
     pub points: View<Point>,
+    /// Per disk: its species.
+    pub types: View<u32>,
     pub reach: f32,
     pub neighbors: Neighbors,
 }
@@ -64,13 +74,16 @@ impl ListNeighbors {
             |place| {
                 let other = self.cells.disks.get(place);
                 if count < list.width {
-                    list.entries.set(list.place(disk, count), other);
+                    list.entries.set(
+                        list.place(disk, count),
+                        other << list.tag_bits | self.types.get(other as usize) & list.tag_bits,
+                    );
                 }
                 count += (other as usize != disk) as usize;
             },
         );
         for entry in count..list.width {
-            list.entries.set(list.place(disk, entry), disk as u32);
+            list.entries.set(list.place(disk, entry), (disk as u32) << list.tag_bits);
         }
         list.counts.set(disk, count as u32);
         tally.raise(Peak::Width, count as u32);
