@@ -40,6 +40,7 @@ pub(super) struct Contacts<R> {
     pairs: Buffer<[u32; 2]>,
     distances: Buffer<R>,
     badges: Buffer<u32>,
+    pinned_apart: bool,
 }
 
 struct Slots {
@@ -98,6 +99,7 @@ impl<R: Real> Contacts<R> {
             pairs: Buffer::empty(),
             distances: Buffer::empty(),
             badges: Buffer::new(device, model.disks)?,
+            pinned_apart: model.any_pinned && model.moving_disks_are_alike(),
         };
         contacts.make_room(device, model)?;
         Ok(contacts)
@@ -138,6 +140,7 @@ impl<R: Real> Contacts<R> {
             disks: self.pairs.view(),
             contacts: self.distances.view(),
             badges: self.badges.view(),
+            pinned_apart: self.pinned_apart,
         }
     }
 

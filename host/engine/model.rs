@@ -177,6 +177,13 @@ impl<R: Real> Model<R> {
         self.law == Law::Long && self.settings.force.sum == Sum::Ewald
     }
 
+    /// Whether those that are not pinned all have the smallest diameter, and one diffusion.
+    pub fn moving_disks_are_alike(&self) -> bool {
+        let mut moving = self.traits.iter().filter(|traits| traits.pinned == 0);
+        let first = moving.next().map(|traits| traits.diffusion);
+        self.widest_moving == 1.0 && moving.all(|traits| Some(traits.diffusion) == first)
+    }
+
     pub fn area_per_disk(&self) -> f64 {
         self.sides[0] * self.sides[1] / self.disks as f64
     }

@@ -32,11 +32,11 @@ pub trait Vectors {
     #[inline(always)]
     fn scatter<R: Real, const W: usize>(
         positions: View<Position<R>>,
-        disks: &[u32; W],
+        disk: impl Fn(usize) -> u32,
         words: &[[R::Word; W]; 2],
     ) {
         for k in 0..W {
-            positions.set(disks[k] as usize, [words[0][k], words[1][k]]);
+            positions.set(disk(k) as usize, [words[0][k], words[1][k]]);
         }
     }
 

@@ -23,11 +23,11 @@ pub struct Cores<R: Real> {
 }
 
 /// Overlapping pairs that share no disk, a lane each. Lanes from `len` on repeat the one before.
-pub struct Overlaps<R: Real, const W: usize> {
+pub struct Overlaps<'a, R: Real, const W: usize> {
     pub len: usize,
-    /// The first disks, and the second ones.
-    pub disks: [[u32; W]; 2],
-    /// Their x words and y words.
+    /// Left in their list: copies would not fit in a CPU's registers.
+    pub pairs: [&'a [u32; 2]; W],
+    /// The x words and y words of the first disks, and of the second ones.
     pub words: [[[R::Word; W]; 2]; 2],
     pub contacts: [R; W],
 }
@@ -70,28 +70,22 @@ impl<R: Real> Cores<R> {
 
     /// Whether both disks of each pair move equally far, as two of one species do.
     #[inline(always)]
-    fn all_even<const W: usize>(&self, disks: &[[u32; W]; 2]) -> bool {
-        let species = |side: usize, k: usize| self.species.of_disk.get(disks[side][k] as usize);
+    fn all_even<const W: usize>(&self, pairs: &[&[u32; 2]; W]) -> bool {
+        let species = |side: usize, k: usize| self.species.of_disk.get(pairs[k][side] as usize);
         self.even_shares || (0..W).all(|k| species(0, k) == species(1, k))
-    }
-
-    /// Whether a disk may be written to.
-    #[inline(always)]
-    pub fn moves(&self, disk: u32) -> bool {
-        self.even_shares || self.species.of(disk as usize).pinned == 0
     }
 
     #[inline(always)]
     fn count_virial<const W: usize>(
         &self,
-        overlaps: &Overlaps<R, W>,
+        overlaps: &Overlaps<'_, R, W>,
         work: &[R; W],
         tally: &mut Tally,
     ) {
         let mut diffusions = [R::of(2.0) * self.species.traits.at(0).diffusion; W];
         if !self.even_shares {
             for k in 0..W {
-                let of = |side: usize| self.species.of(overlaps.disks[side][k] as usize).diffusion;
+                let of = |side: usize| self.species.of(overlaps.pairs[k][side] as usize).diffusion;
                 diffusions[k] = of(0) + of(1);
             }
         }
@@ -104,15 +98,15 @@ impl<R: Real> Cores<R> {
         }
     }
 
-    /// The moves of the first disks and of the second ones, along x and y.
+    /// The moves of the second disks along x and y, if the first ones go equally far the other way.
     #[inline(always)]
     pub fn bounce<const W: usize>(
         &self,
-        overlaps: &Overlaps<R, W>,
+        overlaps: &Overlaps<'_, R, W>,
         tally: &mut Tally,
-    ) -> [[[R; W]; 2]; 2] {
-        let Overlaps { len, disks, words: [from, to], contacts } = overlaps;
-        let (mut moves, mut work) = ([[[R::ZERO; W]; 2]; 2], [R::ZERO; W]);
+    ) -> [[R; W]; 2] {
+        let Overlaps { words: [from, to], contacts, .. } = overlaps;
+        let (mut moves, mut work) = ([[R::ZERO; W]; 2], [R::ZERO; W]);
         for k in 0..W {
             let x = self.space.along(0, from[0][k], to[0][k]);
             let y = self.space.along(1, from[1][k], to[1][k]);
@@ -121,22 +115,8 @@ impl<R: Real> Cores<R> {
             let distance = (x * x + y * y).sqrt();
             let depth = contacts[k].at_least(Self::threshold(contacts[k])) - distance;
             let stretch = self.rebound * depth.at_least(R::of(TOLERANCE)) / distance;
-            (moves[1][0][k], moves[1][1][k]) = (x * stretch, y * stretch);
-            (moves[0][0][k], moves[0][1][k]) = (-moves[1][0][k], -moves[1][1][k]);
+            (moves[0][k], moves[1][k]) = (x * stretch, y * stretch);
             work[k] = depth * distance;
-        }
-        if !self.all_even(disks) {
-            let mut shares = [[R::ZERO; W]; 2];
-            for k in 0..W {
-                [shares[0][k], shares[1][k]] =
-                    self.shares([disks[0][k] as usize, disks[1][k] as usize]);
-            }
-            for side in 0..2 {
-                for k in 0..W {
-                    moves[side][0][k] = moves[side][0][k] * shares[side][k];
-                    moves[side][1][k] = moves[side][1][k] * shares[side][k];
-                }
-            }
         }
         if self.virial {
             self.count_virial(overlaps, &work, tally);
@@ -144,32 +124,61 @@ impl<R: Real> Cores<R> {
         moves
     }
 
+    /// What multiplies a bounce for each of the first disks, and of the second ones. A disk with a
+    /// zero is pinned, and must not be written to: other tiles may be reading it.
+    #[inline(always)]
+    pub fn signed_shares<const W: usize>(&self, pairs: &[&[u32; 2]; W]) -> [[R; W]; 2] {
+        let mut shares = [[R::of(-1.0); W], [R::of(1.0); W]];
+        if !self.even_shares {
+            for k in 0..W {
+                let [first, second] = self.shares([pairs[k][0] as usize, pairs[k][1] as usize]);
+                (shares[0][k], shares[1][k]) = (-first, second);
+            }
+        }
+        shares
+    }
+
     /// Bounces the pairs at once.
     #[inline(always)]
     pub fn reflect<const W: usize, V: Vectors>(
         &self,
-        overlaps: &Overlaps<R, W>,
+        overlaps: &Overlaps<'_, R, W>,
         tally: &mut Tally,
     ) {
-        let even = self.all_even(&overlaps.disks);
-        let (moves, mut words) = (self.bounce(overlaps, tally), overlaps.words);
-        for side in 0..2 {
-            for axis in 0..2 {
+        let (moves, space) = (self.bounce(overlaps, tally), &self.space);
+        if !self.all_even(&overlaps.pairs) {
+            let (shares, mut words) = (self.signed_shares(&overlaps.pairs), overlaps.words);
+            for side in 0..2 {
+                let ([x, y], shares) = (&mut words[side], &shares[side]);
                 for k in 0..W {
-                    words[side][axis][k] =
-                        self.space.pushed(axis, words[side][axis][k], moves[side][axis][k]);
+                    x[k] = space.pushed(0, x[k], moves[0][k] * shares[k]);
+                    y[k] = space.pushed(1, y[k], moves[1][k] * shares[k]);
+                }
+                for k in (0..W).filter(|&k| shares[k] != R::ZERO) {
+                    self.positions.set(overlaps.pairs[k][side] as usize, [x[k], y[k]]);
                 }
             }
+            return;
         }
-        for side in 0..2 {
-            let (disks, words) = (&overlaps.disks[side], &words[side]);
-            if even {
-                V::scatter::<R, W>(self.positions, disks, words);
-                continue;
-            }
-            for k in (0..W).filter(|&k| self.moves(disks[k])) {
-                self.positions.set(disks[k] as usize, [words[0][k], words[1][k]]);
+        let ([mut first, mut second], zero) = (overlaps.words, R::Word::default());
+        for axis in 0..2 {
+            for k in 0..W {
+                let push = space.pushed(axis, zero, moves[axis][k]);
+                first[axis][k] = R::minus(first[axis][k], push);
+                second[axis][k] = R::minus(second[axis][k], R::minus(zero, push));
             }
         }
+        V::scatter::<R, W>(
+            self.positions,
+            #[inline(always)]
+            |k| overlaps.pairs[k][0],
+            &first,
+        );
+        V::scatter::<R, W>(
+            self.positions,
+            #[inline(always)]
+            |k| overlaps.pairs[k][1],
+            &second,
+        );
     }
 }

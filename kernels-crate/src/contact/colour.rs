@@ -8,6 +8,8 @@ use crate::{Kernel, Peak, Point, Real, Species, Tally, View};
 
 /// The last colour takes what fits in no other, so its pairs must be taken one at a time.
 pub const COLOURS: usize = 16;
+/// See [`Pairs::pinned_apart`].
+pub(super) const PINNED_COLOUR: usize = 11;
 
 /// The pairs that may touch, by tile and then by colour.
 #[derive(Clone, Copy)]
@@ -26,6 +28,9 @@ pub struct Pairs<R> {
     pub contacts: View<R>,
     /// Per disk: in the low half, the badges of the tiles that list it. The high half is scratch.
     pub badges: View<u32>,
+    /// For disks that are all alike but for the pinned ones: pairs with a pinned disk start at
+    /// [`PINNED_COLOUR`], so that the colours before it cost no more than without obstacles.
+    pub pinned_apart: bool,
 }
 
 impl<R: Real> Pairs<R> {
@@ -67,11 +72,16 @@ impl<R: Real> Colour<R> {
             if word & badge == 0 { word & 0xffff | badge } else { word }
         };
         let (at_a, at_b) = (read(a), read(b));
-        let colour = (!(at_a | at_b) >> 16 | 1 << (COLOURS - 1)).trailing_zeros();
-        if self.moves(a) {
+        let (a_moves, b_moves) = (self.moves(a), self.moves(b));
+        let mut free = !(at_a | at_b) >> 16;
+        if self.pairs.pinned_apart && !(a_moves && b_moves) {
+            free &= u32::MAX << PINNED_COLOUR;
+        }
+        let colour = (free | 1 << (COLOURS - 1)).trailing_zeros();
+        if a_moves {
             self.pairs.badges.set(a, at_a | 0x1_0000 << colour);
         }
-        if self.moves(b) {
+        if b_moves {
             self.pairs.badges.set(b, at_b | 0x1_0000 << colour);
         }
         colour as usize

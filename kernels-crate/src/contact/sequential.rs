@@ -34,7 +34,7 @@ impl<R: Real> Kernel for SweepAllPairs<R> {
                     let words = [[[here[0]], [here[1]]], [[x], [y]]];
                     let overlap = Overlaps {
                         len: 1,
-                        disks: [[a as u32], [b as u32]],
+                        pairs: [&[a as u32, b as u32]],
                         words,
                         contacts: [contact],
                     };

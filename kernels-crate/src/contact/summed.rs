@@ -37,15 +37,15 @@ impl<R: Real> SumPushes<R> {
             tile,
             Scout::default(),
             #[inline(always)]
-            |overlaps| {
+            |cores, overlaps| {
                 tally.raise(Peak::Round, self.round);
-                let moves = self.cores.bounce(overlaps, tally);
-                for (disks, [x, y]) in overlaps.disks.iter().zip(moves) {
-                    for k in
-                        (0..disks.len().min(overlaps.len)).filter(|&k| self.cores.moves(disks[k]))
-                    {
-                        let sum = self.pushes.get(disks[k] as usize);
-                        self.pushes.set(disks[k] as usize, [sum[0] + x[k], sum[1] + y[k]]);
+                let [x, y] = cores.bounce(overlaps, tally);
+                for (side, shares) in cores.signed_shares(&overlaps.pairs).iter().enumerate() {
+                    for k in (0..shares.len().min(overlaps.len)).filter(|&k| shares[k] != R::ZERO) {
+                        let disk = overlaps.pairs[k][side] as usize;
+                        let sum = self.pushes.get(disk);
+                        self.pushes
+                            .set(disk, [sum[0] + x[k] * shares[k], sum[1] + y[k] * shares[k]]);
                     }
                 }
             },

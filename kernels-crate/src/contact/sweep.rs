@@ -5,6 +5,7 @@ use core::sync::atomic::AtomicU32;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::bounce::Overlaps;
+use super::colour::PINNED_COLOUR;
 use super::scout::Scout;
 use super::{COLOURS, Cores, Pairs};
 use crate::intrinsics::{LANES, crew, keep_scalar};
@@ -121,15 +122,20 @@ pub(super) fn sweep<R: Real, V: Vectors>(
     pairs: &Pairs<R>,
     tile: Tile,
     mut scout: Scout,
-    mut act: impl FnMut(&Overlaps<R, LANES>),
+    mut act: impl FnMut(&Cores<R>, &Overlaps<'_, R, LANES>),
 ) {
     let counts = pairs.counts.at(pairs.tiles.turn(tile));
     let (mut first, mut hits): (_, Hits) = (pairs.slots(tile).start, [0; _]);
     for colour in 0..COLOURS {
         let end = first + counts[colour] as usize;
         if end == first {
-            break;
+            if pairs.pinned_apart { continue } else { break }
         }
+        let (mut cores, mut pairs) = (*cores, *pairs);
+        if pairs.pinned_apart && colour < PINNED_COLOUR {
+            (cores.even_shares, pairs.contacts) = (true, View::EMPTY);
+        }
+        let (cores, pairs) = (&cores, &pairs);
         let (mut start, grasp, stride) = if colour < COLOURS - 1 {
             (first + crew::rank() * GRASP, GRASP, crew::SIZE * GRASP)
         } else {
@@ -147,22 +153,22 @@ pub(super) fn sweep<R: Real, V: Vectors>(
             while done < count {
                 let place =
                     |k: usize| start + if LANES == 1 { 0 } else { hits[done % 256 + k] as usize };
-                let (mut disks, mut contacts) = ([[0; LANES]; 2], [cores.growth; LANES]);
+                let mut listed = [pairs.disks.at(start); LANES];
                 for k in 0..LANES {
-                    let pair = pairs.disks.at(place(k));
-                    (disks[0][k], disks[1][k]) = (pair[0], pair[1]);
+                    listed[k] = pairs.disks.at(place(k));
                     keep_scalar();
                 }
+                let mut contacts = [cores.growth; LANES];
                 if !pairs.contacts.is_empty() {
                     for k in 0..LANES {
                         contacts[k] = contact(cores, pairs, place(k));
                     }
                 }
                 let words = [
-                    V::gather::<R, LANES>(cores.positions, |k| disks[0][k]),
-                    V::gather::<R, LANES>(cores.positions, |k| disks[1][k]),
+                    V::gather::<R, LANES>(cores.positions, |k| listed[k][0]),
+                    V::gather::<R, LANES>(cores.positions, |k| listed[k][1]),
                 ];
-                act(&Overlaps { len: count - done, disks, words, contacts });
+                act(cores, &Overlaps { len: count - done, pairs: listed, words, contacts });
                 done += LANES;
             }
             start += stride;
@@ -229,11 +235,11 @@ impl<R: Real> Reflect<R> {
             tile,
             scout,
             #[inline(always)]
-            |overlaps| {
-                self.cores.reflect::<LANES, V>(overlaps, tally);
+            |cores, overlaps| {
+                cores.reflect::<LANES, V>(overlaps, tally);
                 for k in 0..LANES {
                     let badges =
-                        |side: usize| self.pairs.badges.get(overlaps.disks[side][k] as usize);
+                        |side: usize| self.pairs.badges.get(overlaps.pairs[k][side] as usize);
                     disturbed |= badges(0) | badges(1);
                 }
             },

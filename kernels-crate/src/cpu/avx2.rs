@@ -111,11 +111,11 @@ impl Vectors for Avx2 {
     #[inline(always)]
     fn scatter<R: Real, const W: usize>(
         positions: View<Position<R>>,
-        disks: &[u32; W],
+        disk: impl Fn(usize) -> u32,
         words: &[[R::Word; W]; 2],
     ) {
         if size_of::<R>() != 4 || W != 8 {
-            return Portable::scatter::<R, W>(positions, disks, words);
+            return Portable::scatter::<R, W>(positions, disk, words);
         }
         // SAFETY: the processor has AVX2, and each row has eight 32-bit words.
         let pairs: [f64; 8] = unsafe {
@@ -127,7 +127,7 @@ impl Vectors for Avx2 {
         };
         for (pair, k) in pairs.into_iter().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
             // SAFETY: the disk is in bounds. Volatile keeps the compiler from merging stores into a scatter.
-            unsafe { positions.cast::<f64>().start().add(disks[k] as usize).write_volatile(pair) };
+            unsafe { positions.cast::<f64>().start().add(disk(k) as usize).write_volatile(pair) };
         }
     }
 
