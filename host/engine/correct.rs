@@ -144,7 +144,7 @@ impl<D: Device, R: Real> Engine<D, R> {
             Overlaps::Sequential => rounds.try_for_each(|round| {
                 let (slab, widest) = (D::PAIRS_PER_LAUNCH / 8 / n + 1, R::of(self.model.widest));
                 (0..n).step_by(slab).try_for_each(|first| {
-                    self.check_interrupt()?;
+                    self.resources.check_interrupt()?;
                     let rows = [first, n.min(first + slab)];
                     device.launch(&SweepAllPairs { cores, rows, widest, round }, 1)
                 })

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use diskflip_kernels::force::AllPairs;
 use diskflip_kernels::{Entry, Real, Tally, View};
 
+use super::cpu::Cpu;
 use crate::config::Tiling;
 use crate::{Backend, Result};
 
@@ -45,6 +46,11 @@ pub(crate) trait Device: Send + 'static {
     ) -> Result<()>;
     /// What kernels have reported since the last call.
     fn take_tally(&self) -> Result<Tally>;
+
+    /// Itself, if it is a CPU, whose all-pairs sum can also be divided by blocks.
+    fn as_cpu(&self) -> Option<&Cpu> {
+        None
+    }
 
     /// How many tiles keep the device busy. The fewer at once, the more of them stay in its cache.
     fn tiles_at_once(&self) -> usize {

@@ -7,6 +7,8 @@ use diskflip_kernels::settle::Coarsen;
 use diskflip_kernels::{Entry, Peak, Point, Real};
 
 use super::Engine;
+use super::all_pairs::plan_mutual_sum;
+use super::cpu::MutualSum;
 use super::device::{Buffer, Device};
 use super::ewald::Ewald;
 use super::model::Model;
@@ -16,8 +18,6 @@ use crate::config::Law;
 /// The neighbour list holds until a disk has moved this far. With the usual cutoff of 2.5, that
 /// leaves out the shell of a close-packed crystal at 3.
 const SKIN: f64 = 0.24;
-/// Ranks and launches split the all-pairs sum at multiples of this many disks.
-const BLOCK: usize = 64;
 
 pub(super) struct Forces<R> {
     /// Empty without a force.
@@ -28,6 +28,7 @@ pub(super) struct Forces<R> {
     pub anchors: Buffer<Point>,
     alphas: Buffer<R>,
     pub ewald: Option<Ewald<R>>,
+    pub mutual: Option<MutualSum>,
     counts: Buffer<u32>,
     entries: Buffer<u32>,
     width: usize,
@@ -38,7 +39,7 @@ pub(super) struct Forces<R> {
     /// Whether the fields are those of the last good state, as after an attempt that failed.
     pub current: bool,
     /// For sharing fields between ranks.
-    exchange: Vec<u8>,
+    pub exchange: Vec<u8>,
 }
 
 impl<R: Real> Forces<R> {
@@ -52,6 +53,7 @@ impl<R: Real> Forces<R> {
             anchors: Buffer::zeroed(device, listed)?,
             alphas: Buffer::new(device, charged)?,
             ewald: None,
+            mutual: plan_mutual_sum(device, model),
             counts: Buffer::new(device, listed)?,
             entries: Buffer::empty(),
             width: 1,
@@ -172,34 +174,6 @@ impl<D: Device, R: Real> Engine<D, R> {
             if !forces.listed {
                 forces.width = needed + needed / 16;
             }
-        }
-        Ok(())
-    }
-
-    fn sum_all_pairs(&mut self, sum: AllPairs<R>, alone: bool) -> Result<()> {
-        let n = self.disks.len();
-        let team = self.resources.team.clone().filter(|team| !alone && team.size() > 1);
-        let (rank, ranks) = team.as_ref().map_or((0, 1), |team| (team.rank(), team.size()));
-        let bound = |rank: usize| (n.div_ceil(BLOCK) * rank / ranks * BLOCK).min(n);
-        let (start, end) = (bound(rank), bound(rank + 1));
-        let slab =
-            (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
-        for first in (start..end).step_by(slab) {
-            if !alone {
-                self.check_interrupt()?;
-            }
-            let tiling = self.model.settings.force.tiling;
-            self.device.sum_all_pairs(&AllPairs { first, ..sum }, slab.min(end - first), tiling)?;
-        }
-        if let Some(team) = team {
-            let (bytes, exchange) = (self.forces.fields.bytes(), &mut self.forces.exchange);
-            let bounds: Vec<usize> =
-                (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
-            let own = bounds[rank]..bounds[rank + 1];
-            exchange.resize(bytes.len(), 0);
-            self.device.read(bytes.part(own.clone()), &mut exchange[own])?;
-            team.share(exchange, &bounds);
-            self.device.write(bytes, exchange)?;
         }
         Ok(())
     }

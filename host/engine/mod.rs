@@ -1,5 +1,6 @@
 //! The engine: the state of a run on a device, and the step loop that advances it.
 
+mod all_pairs;
 mod arrange;
 mod backend;
 mod bins;
@@ -26,20 +27,17 @@ mod store;
 mod tests;
 mod wave;
 
-use std::sync::atomic::Ordering::Relaxed;
-
 use bytemuck::{Pod, Zeroable};
 use diskflip_kernels::Real;
 
 pub(crate) use self::backend::{make_delaunay, restore, start};
 pub(crate) use self::cpu::Simd;
-use self::device::{Buffer, Device};
+use self::device::Buffer;
 pub use self::observe::Statistics;
 pub(crate) use self::observe::Stepper;
 pub(crate) use self::resources::Team;
 pub use self::resources::{Backend, Resources};
 pub(crate) use self::stopwatch::{Stage, StageSeconds};
-use crate::{Error, Result};
 
 /// Counters since step 0, and the flags that steer the next step. Part of the checkpoint format.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -83,13 +81,4 @@ struct Engine<D, R: Real> {
     resources: Resources,
     /// Last, so that it outlives its buffers.
     device: D,
-}
-
-impl<D: Device, R: Real> Engine<D, R> {
-    fn check_interrupt(&self) -> Result<()> {
-        match &self.resources.interrupt {
-            Some(flag) if flag.load(Relaxed) => Err(Error::Interrupted),
-            _ => Ok(()),
-        }
-    }
 }

@@ -51,7 +51,7 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (mut growth, mut least_shortfall, mut stalled) = (0.0, f64::INFINITY, 0);
         let mut damping = DAMPING[1];
         loop {
-            self.check_interrupt()?;
+            self.resources.check_interrupt()?;
             let (tightness, mut correction) = (self.contacts.tightness, Correction::default());
             let shortfall = 1.0 - tightness;
             if shortfall < (least_shortfall - GROWTH / 5.0).max(0.8 * least_shortfall) {

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::cpu::Simd;
+use crate::{Error, Result};
 
 /// Where the steps run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,9 +28,12 @@ pub(crate) trait Team: std::fmt::Debug + Send + Sync {
     fn size(&self) -> usize;
     /// Each rank has filled `bytes[bounds[rank]..bounds[rank + 1]]`; gives all of them the whole.
     fn share(&self, bytes: &mut [u8], bounds: &[usize]);
+    /// Gives each rank the sums over all ranks.
+    fn add_up(&self, numbers: &mut [i64]);
 }
 
-/// The hardware that a run may use. It does not change the result.
+/// The hardware that a run may use. It changes no result, bar the last bits of the
+/// single-precision all-pairs sum and of the Ewald sum.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Resources {
@@ -43,4 +48,13 @@ pub struct Resources {
     /// The vector instructions to use, if not the widest.
     pub(crate) simd: Option<Simd>,
     pub(crate) team: Option<Arc<dyn Team>>,
+}
+
+impl Resources {
+    pub(super) fn check_interrupt(&self) -> Result<()> {
+        match &self.interrupt {
+            Some(flag) if flag.load(Relaxed) => Err(Error::Interrupted),
+            _ => Ok(()),
+        }
+    }
 }

@@ -50,7 +50,7 @@ impl<D: Device, R: Real> Engine<D, R> {
     /// Algorithm 1 of the paper, for a step or a part of one. Trouble leaves the good state alone.
     fn attempt(&mut self, interval: Interval) -> Result<Result<(), Trouble>> {
         let method = self.model.settings.solver.overlaps;
-        self.check_interrupt()?;
+        self.resources.check_interrupt()?;
         self.lap(Stage::Rest)?;
         if !self.forces.current {
             self.compute_forces(false)?;

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
+use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
@@ -72,6 +73,17 @@ impl Team for World {
             bytes[bounds[self.rank()]..bounds[self.rank() + 1]].clone_into(mine);
             let mut whole = PartitionMut::new(bytes, counts, starts);
             world().all_gather_varcount_into(&mine[..], &mut whole);
+        });
+    }
+
+    fn add_up(&self, numbers: &mut [i64]) {
+        thread_local! {
+            /// As in `share`.
+            static MINE: RefCell<Vec<i64>> = const { RefCell::new(Vec::new()) };
+        }
+        MINE.with_borrow_mut(|mine| {
+            (*numbers).clone_into(mine);
+            world().all_reduce_into(&mine[..], numbers, SystemOperation::sum());
         });
     }
 }

@@ -1,6 +1,7 @@
 //! The CPU back end: threads, and vectors chosen at run time.
 
 mod memory;
+mod mutual;
 mod pool;
 mod simd;
 
@@ -11,6 +12,7 @@ use bytemuck::Pod;
 use diskflip_kernels::force::AllPairs;
 use diskflip_kernels::{Entry, Real, Tally, View};
 
+pub(crate) use self::mutual::MutualSum;
 pub(crate) use self::simd::Simd;
 use self::{memory::Memory, pool::Pool};
 use super::device::{Allocation, Buffer, Device};
@@ -117,6 +119,10 @@ impl Device for Cpu {
 
     fn take_tally(&self) -> Result<Tally> {
         Ok(self.pool.take_tally())
+    }
+
+    fn as_cpu(&self) -> Option<&Cpu> {
+        Some(self)
     }
 
     fn tiles_at_once(&self) -> usize {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use diskflip_kernels::Tally;
+use diskflip_kernels::cpu::mutual::{BetweenBlocks, between_blocks};
 use diskflip_kernels::cpu::{Compiled, Level};
+use diskflip_kernels::{Space, Tally};
 
 use crate::{Error, Result};
 
@@ -40,6 +41,10 @@ impl Simd {
     /// All that the processor has, from scalar up.
     pub fn all() -> impl Iterator<Item = Self> {
         NAMES.into_iter().map(|(_, level)| Self(level)).filter(|simd| simd.0 <= Level::widest())
+    }
+
+    pub(super) fn between_blocks(self, space: &Space<f32>) -> Option<BetweenBlocks> {
+        between_blocks(self.0, space)
     }
 
     pub(super) fn run(self, kernel: &impl Compiled, span: Range<usize>, tally: &mut Tally) {

@@ -1,0 +1,102 @@
+//! Dividing the all-pairs sum among ranks, and into launches short enough to interrupt.
+
+use diskflip_kernels::Real;
+use diskflip_kernels::cpu::mutual::{self, Block};
+use diskflip_kernels::force::AllPairs;
+
+use super::cpu::{Cpu, MutualSum};
+use super::device::Device;
+use super::model::Model;
+use super::{Engine, Team};
+use crate::Result;
+use crate::config::Law;
+
+/// Ranks and launches split the targets at multiples of this many disks.
+const BLOCK: usize = 64;
+
+/// The sum that visits each pair once, if it can serve. Pinned disks may overlap, and so make
+/// fields too strong for its integers.
+pub(super) fn plan_mutual_sum<R: Real>(
+    device: &impl Device,
+    model: &Model<R>,
+) -> Option<MutualSum> {
+    let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
+    let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32)?;
+    MutualSum::new(cpu, model.coarse_space, model.disks)
+}
+
+impl<D: Device, R: Real> Engine<D, R> {
+    /// Unless `alone`, every rank of a team must call it, and it can be interrupted.
+    pub(super) fn sum_all_pairs(&mut self, sum: AllPairs<R>, alone: bool) -> Result<()> {
+        let team = self.resources.team.clone().filter(|team| !alone && team.size() > 1);
+        let team = team.as_deref();
+        // Ranks on unlike hardware must still divide the work in one way.
+        let mut unable = [self.forces.mutual.is_none() as i64];
+        team.inspect(|team| team.add_up(&mut unable));
+        if unable == [0] {
+            self.sum_by_blocks(sum, team, alone)
+        } else {
+            self.sum_by_targets(sum, team, alone)
+        }
+    }
+
+    fn sum_by_blocks(
+        &mut self,
+        sum: AllPairs<R>,
+        team: Option<&dyn Team>,
+        alone: bool,
+    ) -> Result<()> {
+        let (Some(cpu), Some(mutual)) = (self.device.as_cpu(), &mut self.forces.mutual) else {
+            unreachable!("every rank has planned a mutual sum");
+        };
+        let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
+        let [start, end] = [rank, rank + 1].map(|rank| mutual.tasks() * rank / ranks);
+        let slab = Cpu::PAIRS_PER_LAUNCH * cpu.hardware().1 / mutual::BLOCK.pow(2) / 2;
+        let all = Block { points: sum.positions.cast(), alphas: sum.alphas.cast() };
+        let outcome: Result<()> = (start..end).step_by(slab).try_for_each(|first| {
+            if !alone {
+                self.resources.check_interrupt()?;
+            }
+            mutual.run(cpu, all, first..end.min(first + slab));
+            Ok(())
+        });
+        // An interrupted sum must leave nothing behind for the next.
+        let totals = mutual.take();
+        outcome?;
+        team.inspect(|team| team.add_up(totals));
+        mutual.write(sum.fields.cast());
+        Ok(())
+    }
+
+    fn sum_by_targets(
+        &mut self,
+        sum: AllPairs<R>,
+        team: Option<&dyn Team>,
+        alone: bool,
+    ) -> Result<()> {
+        let n = self.disks.len();
+        let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
+        let bound = |rank: usize| (n.div_ceil(BLOCK) * rank / ranks * BLOCK).min(n);
+        let (start, end) = (bound(rank), bound(rank + 1));
+        let slab =
+            (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
+        for first in (start..end).step_by(slab) {
+            if !alone {
+                self.resources.check_interrupt()?;
+            }
+            let tiling = self.model.settings.force.tiling;
+            self.device.sum_all_pairs(&AllPairs { first, ..sum }, slab.min(end - first), tiling)?;
+        }
+        if let Some(team) = team {
+            let (bytes, exchange) = (self.forces.fields.bytes(), &mut self.forces.exchange);
+            let bounds: Vec<usize> =
+                (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
+            let own = bounds[rank]..bounds[rank + 1];
+            exchange.resize(bytes.len(), 0);
+            self.device.read(bytes.part(own.clone()), &mut exchange[own])?;
+            team.share(exchange, &bounds);
+            self.device.write(bytes, exchange)?;
+        }
+        Ok(())
+    }
+}
