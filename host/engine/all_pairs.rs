@@ -1,7 +1,9 @@
 //! Dividing the all-pairs sum among ranks, and into launches short enough to interrupt.
 
+use std::any::Any;
+
 use diskflip_kernels::Real;
-use diskflip_kernels::cpu::mutual::{self, Block};
+use diskflip_kernels::cpu::mutual;
 use diskflip_kernels::force::AllPairs;
 
 use super::cpu::{Cpu, MutualSum};
@@ -22,7 +24,7 @@ pub(super) fn plan_mutual_sum<R: Real>(
 ) -> Option<MutualSum> {
     let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
     let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32)?;
-    MutualSum::new(cpu, model.coarse_space, model.disks)
+    MutualSum::new(cpu, &model.coarse_space, model.disks)
 }
 
 impl<D: Device, R: Real> Engine<D, R> {
@@ -46,25 +48,27 @@ impl<D: Device, R: Real> Engine<D, R> {
         team: Option<&dyn Team>,
         alone: bool,
     ) -> Result<()> {
-        let (Some(cpu), Some(mutual)) = (self.device.as_cpu(), &mut self.forces.mutual) else {
+        let single = (&sum as &dyn Any).downcast_ref::<AllPairs<f32>>();
+        let (Some(cpu), Some(mutual), Some(sum)) =
+            (self.device.as_cpu(), &mut self.forces.mutual, single)
+        else {
             unreachable!("every rank has planned a mutual sum");
         };
         let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
         let [start, end] = [rank, rank + 1].map(|rank| mutual.tasks() * rank / ranks);
         let slab = Cpu::PAIRS_PER_LAUNCH * cpu.hardware().1 / mutual::BLOCK.pow(2) / 2;
-        let all = Block { points: sum.positions.cast(), alphas: sum.alphas.cast() };
         let outcome: Result<()> = (start..end).step_by(slab).try_for_each(|first| {
             if !alone {
                 self.resources.check_interrupt()?;
             }
-            mutual.run(cpu, all, first..end.min(first + slab));
+            mutual.run(cpu, sum, first..end.min(first + slab));
             Ok(())
         });
         // An interrupted sum must leave nothing behind for the next.
         let totals = mutual.take();
         outcome?;
         team.inspect(|team| team.add_up(totals));
-        mutual.write(sum.fields.cast());
+        mutual.write(sum.fields);
         Ok(())
     }
 

@@ -33,8 +33,10 @@ fn launch(sandbox: &Sandbox, status: i32, groups: &[(usize, &str)]) -> String {
 #[test]
 fn any_number_of_ranks_gives_the_same_files() {
     let sandbox = Sandbox::new();
-    for precision in ["single", "double"] {
-        let run = format!("{RUN} --steps 45 --set solver.precision={precision} --overwrite");
+    // The last is large enough for ranks to share out pairs of blocks.
+    for (n, precision) in [(701, "single"), (701, "double"), (3001, "single")] {
+        let run = RUN.replace("701", &n.to_string());
+        let run = format!("{run} --steps 45 --set solver.precision={precision} --overwrite");
         sandbox.run(&format!("{run} --out alone"));
         for ranks in 1..=3 {
             let messages = launch(&sandbox, 0, &[(ranks, &run)]);
@@ -53,6 +55,23 @@ fn the_other_ranks_do_part_of_the_sum() {
     // Only a field that rank 1 computed can carry its different charge into rank 0's files.
     launch(&sandbox, 0, &[(1, &run), (1, &format!("{run} --set species.A.alpha=1.001"))]);
     assert!(sandbox.bytes("out/final.xyz") != sandbox.bytes("alone/final.xyz"));
+}
+
+#[test]
+fn ranks_on_unlike_processors_agree_on_how_to_divide_the_sum() {
+    let sandbox = Sandbox::new();
+    let run = format!("{} --steps 1", RUN.replace("701", "3001"));
+    sandbox.run(&format!("{run} --out alone"));
+    let mut command = mpirun(&sandbox, &[(1, &run)]);
+    command.args([":", "-n", "1", "env", "DISKFLIP_SIMD=baseline", env!("CARGO_BIN_EXE_diskflip")]);
+    Printed::expecting(0, &command.args(run.split_whitespace()).output().unwrap(), &run);
+    let [mixed, alone] =
+        ["out", "alone"].map(|run| sandbox.column(&format!("{run}/forces.csv"), "fx"));
+    assert_eq!(mixed.len(), alone.len());
+    for (mixed, alone) in mixed.iter().zip(&alone) {
+        let [mixed, alone] = [mixed, alone].map(|force| force.parse::<f64>().unwrap());
+        assert!((mixed - alone).abs() < 1e-3, "{mixed}, not {alone}");
+    }
 }
 
 #[test]

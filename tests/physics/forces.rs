@@ -64,6 +64,11 @@ fn forces_are_right_for_counts_that_fill_no_whole_vector() {
 }
 
 #[test]
+fn forces_are_right_where_each_pair_is_visited_once() {
+    assert_forces_are_the_plain_sum(&preset("c2", "system.n=3001 system.packing_fraction=0.3"));
+}
+
+#[test]
 fn forces_are_right_for_three_unequal_species_in_an_oblong_box() {
     for scale in [0.37_f64, 1.0, 25.0] {
         for (law, power) in [("long", 3), ("short", 7)] {

@@ -29,6 +29,15 @@ pub(super) fn start(settings: &Settings, resources: &Resources) -> Box<dyn Stepp
 
 /// Starts disks of the first species at given places.
 fn start_at(settings: &Settings, box_size: [f64; 2], positions: Vec<[f64; 2]>) -> Box<dyn Stepper> {
+    start_on(settings, &one_thread(), box_size, positions)
+}
+
+fn start_on(
+    settings: &Settings,
+    resources: &Resources,
+    box_size: [f64; 2],
+    positions: Vec<[f64; 2]>,
+) -> Box<dyn Stepper> {
     let n = positions.len();
     let frame = Frame {
         box_size,
@@ -39,8 +48,7 @@ fn start_at(settings: &Settings, box_size: [f64; 2], positions: Vec<[f64; 2]>) -
         headings: (0..n).map(|disk| disk as f64 * 2.4).collect(),
         ..Frame::default()
     };
-    super::start(settings, &one_thread(), Start { frame, from_file: true, notes: Vec::new() })
-        .unwrap()
+    super::start(settings, resources, Start { frame, from_file: true, notes: Vec::new() }).unwrap()
 }
 
 #[test]

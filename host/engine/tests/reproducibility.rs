@@ -1,6 +1,6 @@
 //! A run's bits depend on its settings alone.
 
-use super::{Stepper, one_thread, settings, start};
+use super::{Stepper, one_thread, settings, start, start_on};
 use crate::engine::cpu::Simd;
 use crate::{Error, Resources, Settings};
 
@@ -41,7 +41,10 @@ fn any_vector_width_gives_the_same_bits() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for settings in runs(48_001).into_iter().chain([settings("c0", 1500, "")]) {
+    // The two ways of dividing the all-pairs sum, and a box that one thread sweeps in a wave.
+    let others = [("c0", 1500), ("c0", 3100), ("hard-disks", 170_000)]
+        .map(|(preset, n)| settings(preset, n, ""));
+    for settings in runs(48_001).into_iter().chain(others) {
         let expected = after(&settings, &one_thread(), 14);
         for threads in [2, 3] {
             let resources = Resources { threads, ..one_thread() };
@@ -67,20 +70,36 @@ fn neither_looking_nor_restoring_changes_a_run() {
     }
 }
 
+#[track_caller]
+fn assert_every_width_sums_alike(start: impl Fn(&Resources) -> Box<dyn Stepper>) {
+    let forces = |simd| start(&Resources { simd: Some(simd), ..one_thread() }).forces().unwrap();
+    let plain = forces(Simd::all().next().unwrap());
+    let size: f64 = plain.as_flattened().iter().map(|f| f * f).sum();
+    for tuned in Simd::all().map(forces) {
+        let pairs = plain.as_flattened().iter().zip(tuned.as_flattened());
+        let error: f64 = pairs.map(|(a, b)| (a - b) * (a - b)).sum();
+        assert!((error / size).sqrt() < 2e-6, "{}", (error / size).sqrt());
+    }
+}
+
 #[test]
 fn every_vector_width_sums_all_pairs_alike() {
-    for changes in ["", "system.box=[31,17]"] {
-        let settings = settings("c3", 301, changes);
-        let forces = |simd| {
-            start(&settings, &Resources { simd: Some(simd), ..one_thread() }).forces().unwrap()
-        };
-        let plain = forces(Simd::all().next().unwrap());
-        let size: f64 = plain.as_flattened().iter().map(|f| f * f).sum();
-        for tuned in Simd::all().map(forces) {
-            let pairs = plain.as_flattened().iter().zip(tuned.as_flattened());
-            let error: f64 = pairs.map(|(a, b)| (a - b) * (a - b)).sum();
-            assert!((error / size).sqrt() < 2e-6);
-        }
+    let oblong = ["system.box=[31,17]", "system.box=[140,47]"];
+    for (n, changes) in [(301, ""), (301, oblong[0]), (3001, ""), (3200, oblong[1])] {
+        assert_every_width_sums_alike(|resources| start(&settings("c3", n, changes), resources));
+    }
+}
+
+#[test]
+fn every_vector_width_takes_the_same_image_at_exactly_half_a_box() {
+    // An even number of blocks, and an odd one. The gaps keep the forces from cancelling.
+    for n in [3072, 3500] {
+        let sites = (0..4096).map(|k| [(k % 64 * 2) as f64, (k / 64 * 2) as f64]);
+        let kept = sites.enumerate().filter(|(k, _)| k % 11 != 0).map(|(_, site)| site);
+        let (settings, positions) = (settings("c3", n, ""), kept.take(n).collect::<Vec<_>>());
+        assert_every_width_sums_alike(|resources| {
+            start_on(&settings, resources, [128.0; 2], positions.clone())
+        });
     }
 }
 

@@ -129,8 +129,12 @@ pub(super) fn sweep<R: Real, V: Vectors>(
     for colour in 0..COLOURS {
         let end = first + counts[colour] as usize;
         if end == first {
-            if pairs.pinned_apart { continue } else { break }
+            if pairs.pinned_apart {
+                continue;
+            }
+            break;
         }
+        // Copies also let the compiler see that bounces change neither.
         let (mut cores, mut pairs) = (*cores, *pairs);
         if pairs.pinned_apart && colour < PINNED_COLOUR {
             (cores.even_shares, pairs.contacts) = (true, View::EMPTY);

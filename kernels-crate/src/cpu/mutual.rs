@@ -16,7 +16,7 @@ pub struct Block {
     pub alphas: View<f32>,
 }
 
-/// Gives the fields of each block at the other.
+/// Gives the fields of each block at the other. The second block's use minus the first's vectors.
 ///
 /// # Safety
 /// The processor must have the level that the function was asked for.
