@@ -1,6 +1,5 @@
 """The rows that set diskflip beside itself: threads, ranks, sizes and options."""
 
-import itertools
 import math
 import statistics
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from pathlib import Path
 from .diskflip import Work
 from .results import Bench, Row, duration, figure, per_disk, table, table_line
 from .tools import ToolError
-from .works import ABP_DENSE, C0, C2, C2_EWALD, HARD_DISKS, SHORT_C2
+from .works import ABP_DENSE, ABP_DILUTE, C0, C2, C2_EWALD, HARD_DISKS, SHORT_C2
 
 MILLION = 2**20
 
@@ -32,27 +31,28 @@ def threads(bench: Bench) -> Iterator[Row]:
 
 
 def threads_by_size(bench: Bench) -> Iterator[Row]:
-    works = {"`hard-disks`": HARD_DISKS, "`abp-dense`": ABP_DENSE, "short c2": SHORT_C2, "c2": C2}
-    ratios: dict[tuple[int, str], float] = {}
-    sizes = [2**power for power in range(6, 17)]
-    for n, (name, work) in itertools.product(sizes, works.items()):
-        if work is C2 and n > 2**13:
-            continue
-        # About a tenth of a second, after as many steps again from the lattice.
-        cost = {HARD_DISKS: n // 3, C2: n + n * n // 1000}.get(work, n)
-        steps = max(1_000_000 // cost, 10)
-        sides = (partial(step, bench, work, n, steps, t, steps) for t in (2, 1))
-        two, one = bench.medians(*sides)
-        ratios[n, name] = one / two
-    (n, name), worst = min(ratios.items(), key=lambda item: item[1])
-    title = "Two threads at their worst, from 64 disks up"
-    yield Row(title, f"{name}, {n} disks", "one thread", worst, at_least=1)
-    lines = (
-        table_line([str(n), *(f"{ratios[n, w]:.2f}" if (n, w) in ratios else "" for w in works)])
-        for n in sizes
+    # From the fewest disks at which a second thread starts: below that, both sides run one.
+    works = (
+        ("`hard-disks`", HARD_DISKS, (48_000, 2**16, 2**17)),
+        ("`abp-dense`", ABP_DENSE, (48_000, 2**16)),
+        ("short c2", SHORT_C2, (12_000, 2**14, 2**16)),
+        ("c2", C2, (400, 512, 1024, 2048, 3000, 4096, 12_000)),
     )
+    ratios: dict[str, float] = {}
+    for name, work, sizes in works:
+        for n in sizes:
+            # About a quarter of a second, after as many steps again from the lattice.
+            cost = {HARD_DISKS: n // 3, C2: n + n * n // 300}.get(work, n)
+            steps = max(3_000_000 // cost, 10)
+            two, one = bench.medians(
+                *(partial(step, bench, work, n, steps, t, steps) for t in (2, 1))
+            )
+            ratios[f"{name}, {n} disks"] = one / two
+    worst = min(ratios, key=ratios.__getitem__)
+    yield Row("Two threads at their worst", worst, "one thread", ratios[worst], at_least=1)
     bench.notes.append("The speed of two threads over that of one, soon after a lattice start:")
-    bench.notes.append(table(["Disks", *works], lines))
+    lines = (table_line([work, f"{ratio:.2f}"]) for work, ratio in ratios.items())
+    bench.notes.append(table(["Work", "Ratio"], lines))
 
 
 def growth(bench: Bench, name: str, work: Work, power: int, steps: int) -> Row:
@@ -109,26 +109,31 @@ def logging(bench: Bench) -> Iterator[Row]:
             yield Row(title, duration(whole), against, cost, "%", at_most=limit)
 
 
-def obstacles(bench: Bench) -> Iterator[Row]:
-    swimmers, pillars, diameter = 2**14, 16, 20
-    n = swimmers + pillars
-    # The swimmers cover 0.4 of the area that is open to them, as they do without obstacles.
-    side = math.sqrt(math.pi / 4 * (swimmers / 0.4 + pillars * diameter**2))
+def among_obstacles(bench: Bench, free: Work, packing: float, motion: str) -> Row:
+    disks, pillars, diameter = 2**14, 16, 20
+    n = disks + pillars
+    # The disks cover as much of the area that is open to them as they do without obstacles.
+    side = math.sqrt(math.pi / 4 * (disks / packing + pillars * diameter**2))
     species = (
-        'species=[{name="A",speed=1.0,rotational_diffusion=0.01},'
+        f'species=[{{name="A",{motion}}},'
         f'{{name="B",pinned=true,diameter={diameter},fraction={pillars / n}}}]'
     )
-    pinned = Work("obstacles", "abp-dilute", (species, f"system.box=[{side},{side}]"), 3000)
-    free = Work("abp-dilute", "abp-dilute", warm_up=3000)
+    changes = (species, f"system.box=[{side},{side}]")
+    pinned = Work(f"{free.name}-obstacles", free.preset, changes, free.warm_up)
     starts = ((work, bench.diskflip.warm_state(work, n)) for work in (pinned, free))
     among, without = bench.medians(*(partial(step, bench, *start, 500) for start in starts))
-    yield Row(
-        f"`abp-dilute`, 16 384 disks among {pillars} pinned ones {diameter} times as wide",
+    return Row(
+        f"`{free.preset}`, 16 384 disks among {pillars} pinned ones {diameter} times as wide",
         per_disk(among, n),
         f"without them: {per_disk(without, n)}",
         among / without,
         at_most=2,
     )
+
+
+def obstacles(bench: Bench) -> Iterator[Row]:
+    yield among_obstacles(bench, ABP_DILUTE, 0.4, "speed=1.0,rotational_diffusion=0.01")
+    yield among_obstacles(bench, HARD_DISKS, 0.5, "diffusion=1.0")
 
 
 def ewald(bench: Bench) -> Iterator[Row]:

@@ -4,6 +4,7 @@ from .diskflip import Work
 
 HARD_DISKS = Work("hard-disks", "hard-disks", warm_up=2000)
 ABP_DENSE = Work("abp-dense", "abp-dense", warm_up=9000)
+ABP_DILUTE = Work("abp-dilute", "abp-dilute", warm_up=3000)
 # Reciprocal charges, since a pair table cannot hold c2's own.
 SHORT_UNIT = Work(
     "short-unit", "c2", ("force.law=short", "species.B.mu=-1"), warm_up=3000, largest_warmed=2**14
