@@ -16,6 +16,7 @@ pub enum Error {
     #[error("{0}")]
     Failed(String),
     /// An output file could not be written.
+    #[doc(hidden)]
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]
     Write {
@@ -25,6 +26,7 @@ pub enum Error {
         source: std::io::Error,
     },
     /// The work was asked to stop.
+    #[doc(hidden)]
     #[error("interrupted")]
     Interrupted,
 }

@@ -28,6 +28,7 @@ mod engine;
 mod error;
 mod formats;
 mod frame;
+mod limits;
 mod mesh;
 mod ranks;
 mod render;

@@ -12,8 +12,6 @@ pub(crate) use all_pairs::time_all_pairs;
 pub(crate) use report::Report;
 pub(crate) use steps::{Plan, time_steps};
 
-use crate::Backend;
-
 /// A span of wall-clock time.
 #[derive(Clone, Copy)]
 struct Budget {
@@ -38,8 +36,4 @@ impl Budget {
     fn share(&self, parts: usize) -> Self {
         Self::new(self.left() / parts as f64)
     }
-}
-
-fn backend_name(backend: Backend) -> &'static str {
-    if backend == Backend::Cuda { "cuda" } else { "cpu" }
 }

@@ -4,7 +4,6 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::all_pairs::SumTiming;
-use super::backend_name;
 use super::steps::StepTiming;
 use crate::engine::Stage;
 use crate::render::Drawing;
@@ -84,7 +83,7 @@ fn nanoseconds_per_disk(timing: &StepTiming, seconds: f64) -> f64 {
 }
 
 fn step_heading(first: &StepTiming) -> String {
-    let (backend, threads) = (backend_name(first.hardware.0), first.hardware.1);
+    let (backend, threads) = (first.hardware.0.name(), first.hardware.1);
     let names = Stage::NAMES.into_iter().filter(|_| first.stages.is_some());
     let stages = cells(names, |name| format!(" {name:>0$}", name.len().max(7)));
     let over = "ns per disk and step";
@@ -125,7 +124,7 @@ fn steps_csv(timings: &[StepTiming]) -> String {
         let _ = writeln!(
             text,
             "{n},{},{threads},{setup:.5e},{warm_up},{copied},{steps},{step:.5e}{stages},{},{},{}",
-            backend_name(backend),
+            backend.name(),
             timing.overlap_rounds,
             timing.flip_rounds,
             timing.halved_steps,
@@ -137,7 +136,7 @@ fn steps_csv(timings: &[StepTiming]) -> String {
 fn sums_csv(timings: &[SumTiming]) -> String {
     let rows = cells(timings, |timing| {
         let SumTiming { kernel, n, hardware: (backend, threads), repeats, median, best } = *timing;
-        let (backend, rate) = (backend_name(backend), timing.pairs_per_second());
+        let (backend, rate) = (backend.name(), timing.pairs_per_second());
         format!("{kernel},{n},{backend},{threads},{repeats},{median:.5e},{best:.5e},{rate:.5e}\n")
     });
     format!("kernel,n,backend,threads,repeats,seconds,best_seconds,pairs_per_second\n{rows}")

@@ -4,8 +4,9 @@
 //! up. Where that would take too long, a size starts from copies of a smaller, warm state.
 
 use super::{Budget, Report};
-use crate::config::{Law, Overlaps, Sum, check_memory};
+use crate::config::{Law, Overlaps, Sum};
 use crate::engine::{self, StageSeconds, Stepper};
+use crate::limits::check_memory;
 use crate::start::{self, Start};
 use crate::{Backend, Frame, Resources, Result, Settings};
 

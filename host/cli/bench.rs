@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 
 use super::console::say;
+use super::input::parse_positive;
 use super::options::{Hardware, SettingsSource};
 use crate::bench::{self, Plan, Report};
-use crate::config::{MAX_DISKS, parse_count};
+use crate::config::parse_count;
+use crate::limits::MAX_DISKS;
 use crate::{Error, Result};
 
 /// The share of the time that goes to the all-pairs sum, when steps are timed too.
@@ -24,7 +26,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "S", default_value = "10000", value_parser = parse_count)]
     warm_up: u64,
     /// About how long it may all take; sizes that do not fit are skipped
-    #[arg(long, default_value = "60", value_parser = parse_seconds)]
+    #[arg(long, default_value = "60", value_parser = parse_positive)]
     seconds: f64,
     /// Time only one of the two
     #[arg(long, value_enum, value_name = "PART")]
@@ -92,11 +94,6 @@ fn parse_sizes(text: &str) -> Result<Sizes, String> {
     sizes.sort_unstable();
     sizes.dedup();
     Ok(Sizes(sizes))
-}
-
-fn parse_seconds(text: &str) -> Result<f64, String> {
-    let seconds = text.parse().ok().filter(|seconds: &f64| *seconds > 0.0 && seconds.is_finite());
-    seconds.ok_or_else(|| "must be a positive number".into())
 }
 
 impl Arguments {

@@ -160,7 +160,7 @@ impl Input {
         if skip >= total {
             let file = file.display();
             return Err(Error::Input(format!(
-                "--skip {skip} leaves nothing: {file} has {total} frames"
+                "--skip {skip} leaves nothing: the number of frames in {file} is {total}"
             )));
         }
         let (run, stop, mut notes) = (self.run_settings()?, Stop::default(), Vec::new());

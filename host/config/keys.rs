@@ -2,10 +2,10 @@
 
 use toml::de::DeValue;
 
-use super::limits::{MAX_DISKS, MAX_STEPS};
 use super::value::Range::{self, Any, Between, Inside, NotNegative, Positive};
 use super::value::Value;
 use super::{Settings, Species};
+use crate::limits::{MAX_DISKS, MAX_STEPS};
 
 /// A setting of a `T`.
 pub(super) struct Key<T> {

@@ -1,7 +1,6 @@
 //! The settings of a run: their keys, how they are read and written, and what is refused.
 
 mod keys;
-mod limits;
 mod presets;
 mod read;
 mod settings;
@@ -13,8 +12,10 @@ mod write;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use limits::{MAX_DISKS, check_memory};
 pub(crate) use presets::{PRESETS, Preset};
-pub use settings::*;
+pub use settings::{
+    Force, Law, Neighbors, Noise, Output, Overlaps, Precision, Settings, Solver, Species, Sum,
+    System, Tiling,
+};
 pub(crate) use value::parse_count;
 pub(crate) use write::key_help;

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::keys::{KEYS, SPECIES_KEYS};
-use super::limits::{self, MAX_SPECIES};
 use super::{Law, Settings, Species, Sum};
+use crate::limits::{self, MAX_SPECIES};
 use crate::{Error, Result};
 
 /// Lets three shares of 0.333333 pass.

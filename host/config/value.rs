@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use toml::de::DeValue;
 
-use super::limits::MAX_MAGNITUDE;
 use super::{Law, Neighbors, Noise, Overlaps, Precision, Sum, Tiling, spelling};
+use crate::limits::MAX_MAGNITUDE;
 
 /// The field behind a key.
 pub(super) trait Value {

@@ -214,7 +214,7 @@ fn check_sides(sides: [f64; 2]) -> Result<()> {
     match sides.iter().find(|side| !(1.0..=limit).contains(*side)) {
         None => Ok(()),
         Some(side) => Err(Error::Input(format!(
-            "system.box: a side is {side:.3e} times the smallest diameter, but must be from 1 to {limit:.3e} times it"
+            "system.box or system.packing_fraction: a side of the box is {side:.3e} times the smallest diameter, but must be from 1 to {limit:.3e} times it"
         ))),
     }
 }

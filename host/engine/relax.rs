@@ -31,8 +31,9 @@ impl<D: Device, R: Real> Engine<D, R> {
         }
         // Not `accept`: there are no trial headings yet.
         std::mem::swap(&mut self.disks.positions, &mut self.disks.trial);
-        let moved = self.disks.corrected(&self.device)?.into_iter().filter(|&moved| moved).count();
-        if from_file && moved > 0 {
+        let corrected = if from_file { self.disks.corrected(&self.device)? } else { Vec::new() };
+        let moved = corrected.into_iter().filter(|&moved| moved).count();
+        if moved > 0 {
             self.notices.push(format!(
                 "relaxed the overlaps of the start state: the deepest was {:.2e} of the contact distance; {moved} disks moved, by at most {:.2e}",
                 (1.0 - tightness).max(1e-6),

@@ -20,6 +20,16 @@ pub enum Backend {
     Cuda,
 }
 
+impl Backend {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Cpu => "cpu",
+            Self::Cuda => "cuda",
+        }
+    }
+}
+
 /// Processes that run the same simulation and split its all-pairs sum.
 pub(crate) trait Team: std::fmt::Debug + Send + Sync {
     /// This process's place in the team.

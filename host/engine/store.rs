@@ -11,7 +11,7 @@ use diskflip_kernels::{Real, View};
 
 use super::device::Device;
 use super::{Engine, Progress};
-use crate::config::MAX_DISKS;
+use crate::limits::MAX_DISKS;
 use crate::{Error, Result};
 
 /// Buffers pass through the host in pieces of this many bytes.

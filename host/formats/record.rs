@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::PathBuf;
 
-use crate::config::{MAX_DISKS, check_memory};
+use crate::limits::{MAX_DISKS, check_memory};
 use crate::{Error, Result};
 
 /// The disks of one frame, in id order. A list that the file does not have is empty.

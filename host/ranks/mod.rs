@@ -71,7 +71,7 @@ impl Ranks {
         if let Some((place, sharing)) = self.network.as_ref().map(|n| n.place_on_machine()) {
             resources.device = place;
             if resources.threads == 0 {
-                resources.threads = (cores() / sharing).max(1);
+                resources.threads = (crate::limits::cores() / sharing).max(1);
             }
         }
         resources
@@ -147,11 +147,6 @@ impl Ranks {
 /// Whether a run has any work that ranks can split.
 pub(crate) fn can_split(settings: &Settings) -> bool {
     settings.force.law == Law::Long && settings.force.sum == Sum::MinimumImage
-}
-
-/// The cores that this process may use.
-pub(crate) fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
 /// The number of ranks, as the launchers of Open MPI, MPICH and Slurm tell it.

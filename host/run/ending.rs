@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::{Folder, names};
-use crate::{Backend, Frame, Result, Settings, Simulation, formats, mesh, render};
+use crate::{Frame, Result, Settings, Simulation, formats, mesh, render};
 
 /// `summary.json`
 #[derive(serde::Serialize)]
@@ -58,7 +58,7 @@ pub(super) fn begin(
         n: frame.len(),
         box_size: frame.box_size,
         steps: totals.steps,
-        backend: if backend == Backend::Cuda { "cuda" } else { "cpu" },
+        backend: backend.name(),
         threads,
         stepping_seconds,
         overlap_rounds_per_step: per_step(totals.overlap_rounds),

@@ -15,9 +15,9 @@ use case::Status;
 pub(crate) use dispatch::serve;
 pub(crate) use plan::{Axis, Plan};
 
-use crate::ranks::{self, Ranks};
+use crate::ranks::Ranks;
 use crate::run::{self, Folder, Supervisor};
-use crate::{Error, Resources, Result, Simulation, config};
+use crate::{Error, Resources, Result, Simulation, limits};
 
 /// Keeps a sweep of many short runs from spending its time on the table.
 const TABLE_INTERVAL: Duration = Duration::from_secs(1);
@@ -125,8 +125,8 @@ impl<'a> Sweep<'a> {
 
     /// Whole runs share cores better than the threads of one do, so far as memory holds them.
     fn workers(&self, all: &Resources, jobs: Option<usize>, pending: usize) -> Vec<Resources> {
-        let cores = if all.threads == 0 { ranks::cores() } else { all.threads };
-        let fits = |jobs: &usize| config::check_memory(self.most_disks * jobs).is_ok();
+        let cores = if all.threads == 0 { limits::cores() } else { all.threads };
+        let fits = |jobs: &usize| limits::check_memory(self.most_disks * jobs).is_ok();
         let jobs = jobs.or_else(|| (1..=cores).rev().find(fits)).unwrap_or(1).min(pending);
         let worker = |job: usize| {
             let threads = ((cores + job) / jobs).max(1);

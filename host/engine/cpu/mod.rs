@@ -17,7 +17,7 @@ pub(crate) use self::simd::Simd;
 use self::{memory::Memory, pool::Pool};
 use super::device::{Allocation, Buffer, Device};
 use crate::config::Tiling;
-use crate::{Backend, Result};
+use crate::{Backend, Result, limits};
 
 /// Below this load, passing disks between cores costs about what a second thread saves. The
 /// all-pairs sum is the exception.
@@ -38,8 +38,7 @@ pub(crate) struct Cpu {
 impl Cpu {
     /// With 0 `threads`, takes one per core. The `load` is the work of a step, in force-free disks.
     pub fn new(threads: usize, simd: Simd, load: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let pool = Pool::new(if threads == 0 { cores() } else { threads });
+        let pool = Pool::new(if threads == 0 { limits::cores() } else { threads });
         Self { pool, simd, shares_work: load >= LEAST_LOAD_FOR_THREADS }
     }
 

@@ -2,8 +2,8 @@
 
 use super::{Lines, Rows, whole};
 use crate::Result;
-use crate::config::MAX_DISKS;
 use crate::formats::{Record, quoted};
+use crate::limits::MAX_DISKS;
 
 /// How many rows a header promises, and on which line.
 #[derive(Clone, Copy, Debug)]

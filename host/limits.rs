@@ -6,11 +6,11 @@ use std::sync::LazyLock;
 /// The mesh numbers its 6N half-edges with 32 bits; this leaves room to spare.
 pub(crate) const MAX_DISKS: usize = 1 << 26;
 /// Types are 16 bits wide.
-pub(super) const MAX_SPECIES: usize = u16::MAX as usize;
+pub(crate) const MAX_SPECIES: usize = u16::MAX as usize;
 /// Far more than any run can take, and exact in a double.
-pub(super) const MAX_STEPS: u64 = 100_000_000_000_000;
+pub(crate) const MAX_STEPS: u64 = 100_000_000_000_000;
 /// Keeps every number, and the reciprocal of every size, finite in single precision.
-pub(super) const MAX_MAGNITUDE: f64 = 1e30;
+pub(crate) const MAX_MAGNITUDE: f64 = 1e30;
 
 /// The peak of a run with forces, output included.
 const BYTES_PER_DISK: u64 = 500;
@@ -20,6 +20,11 @@ const CONTROL_GROUPS: [(&str, &str, &str); 2] = [
     ("0::", "/sys/fs/cgroup", "memory.max"),
     (":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
 ];
+
+/// The cores that this process may use.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
 
 /// Refuses a number of disks that this process could not hold, before any is allocated.
 pub(crate) fn check_memory(disks: usize) -> Result<(), String> {
