@@ -14,7 +14,7 @@ use crate::Result;
 use crate::config::Law;
 
 /// Ranks and launches split the targets at multiples of this many disks.
-const BLOCK: usize = 64;
+const GRAIN: usize = 64;
 
 /// The sum that visits each pair once, if it can serve. Pinned disks may overlap, and so make
 /// fields too strong for its integers.
@@ -27,15 +27,24 @@ pub(super) fn plan_mutual_sum<R: Real>(
     MutualSum::new(cpu, &model.coarse_space, model.disks)
 }
 
+fn rank_and_size(team: Option<&dyn Team>) -> (usize, usize) {
+    team.map_or((0, 1), |team| (team.rank(), team.size()))
+}
+
 impl<D: Device, R: Real> Engine<D, R> {
     /// Unless `alone`, every rank of a team must call it, and it can be interrupted.
     pub(super) fn sum_all_pairs(&mut self, sum: AllPairs<R>, alone: bool) -> Result<()> {
         let team = self.resources.team.clone().filter(|team| !alone && team.size() > 1);
         let team = team.as_deref();
-        // Ranks on unlike hardware must still divide the work in one way.
-        let mut unable = [self.forces.mutual.is_none() as i64];
-        team.inspect(|team| team.add_up(&mut unable));
-        if unable == [0] {
+        if let Some(team) = team
+            && !std::mem::replace(&mut self.forces.ranks_agree, true)
+        {
+            // Ranks on unlike hardware must still divide the work in one way.
+            let mut unable = [self.forces.mutual.is_none() as i64];
+            team.add_up(&mut unable);
+            self.forces.mutual.take_if(|_| unable != [0]);
+        }
+        if self.forces.mutual.is_some() {
             self.sum_by_blocks(sum, team, alone)
         } else {
             self.sum_by_targets(sum, team, alone)
@@ -52,9 +61,9 @@ impl<D: Device, R: Real> Engine<D, R> {
         let (Some(cpu), Some(mutual), Some(sum)) =
             (self.device.as_cpu(), &mut self.forces.mutual, single)
         else {
-            unreachable!("every rank has planned a mutual sum");
+            unreachable!("a mutual sum is planned only for a CPU, in single precision");
         };
-        let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
+        let (rank, ranks) = rank_and_size(team);
         let [start, end] = [rank, rank + 1].map(|rank| mutual.tasks() * rank / ranks);
         let slab = Cpu::PAIRS_PER_LAUNCH * cpu.hardware().1 / mutual::BLOCK.pow(2) / 2;
         let outcome: Result<()> = (start..end).step_by(slab).try_for_each(|first| {
@@ -79,11 +88,11 @@ impl<D: Device, R: Real> Engine<D, R> {
         alone: bool,
     ) -> Result<()> {
         let n = self.disks.len();
-        let (rank, ranks) = team.map_or((0, 1), |team| (team.rank(), team.size()));
-        let bound = |rank: usize| (n.div_ceil(BLOCK) * rank / ranks * BLOCK).min(n);
+        let (rank, ranks) = rank_and_size(team);
+        let bound = |rank: usize| (n.div_ceil(GRAIN) * rank / ranks * GRAIN).min(n);
         let (start, end) = (bound(rank), bound(rank + 1));
         let slab =
-            (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(BLOCK);
+            (D::PAIRS_PER_LAUNCH * self.device.hardware().1.max(1) / n + 1).next_multiple_of(GRAIN);
         for first in (start..end).step_by(slab) {
             if !alone {
                 self.resources.check_interrupt()?;

@@ -29,6 +29,8 @@ pub(super) struct Forces<R> {
     alphas: Buffer<R>,
     pub ewald: Option<Ewald<R>>,
     pub mutual: Option<MutualSum>,
+    /// Whether a team has settled if its ranks use `mutual`.
+    pub ranks_agree: bool,
     counts: Buffer<u32>,
     entries: Buffer<u32>,
     width: usize,
@@ -53,6 +55,7 @@ impl<R: Real> Forces<R> {
             anchors: Buffer::zeroed(device, listed)?,
             alphas: Buffer::new(device, charged)?,
             ewald: None,
+            ranks_agree: false,
             mutual: plan_mutual_sum(device, model),
             counts: Buffer::new(device, listed)?,
             entries: Buffer::empty(),

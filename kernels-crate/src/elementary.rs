@@ -33,7 +33,7 @@ const TAYLOR: [f64; 18] = {
 fn series<R: Real, const ODD: usize>(z: R) -> R {
     // Written out, so that every coefficient is rounded to `R` at compile time.
     let mut sum = R::of(TAYLOR[8 + ODD]);
-    if R::SERIES_TERMS > 5 {
+    if size_of::<R>() == 8 {
         let tail = R::of(TAYLOR[14 + ODD]) + z * R::of(TAYLOR[16 + ODD]);
         sum += z * (R::of(TAYLOR[10 + ODD]) + z * (R::of(TAYLOR[12 + ODD]) + z * tail));
     }

@@ -127,12 +127,6 @@ impl Tally {
         self.peaks[peak as usize] = self.peaks[peak as usize].max(value);
     }
 
-    /// For a value that is not negative: its bits sort as it does, with NaN on top.
-    #[inline(always)]
-    pub fn raise_real(&mut self, peak: Peak, value: f32) {
-        self.raise(peak, value.to_bits());
-    }
-
     #[inline(always)]
     pub fn add(&mut self, sum: Sum, value: i64) {
         self.sums[sum as usize] = self.sums[sum as usize].wrapping_add(value);
@@ -151,7 +145,8 @@ impl Tally {
         self.peaks[peak as usize]
     }
 
-    /// What `raise_real` reported; infinite in place of NaN.
+    /// A peak of the bits of floats that are not negative, which sort as they do. NaN is on top,
+    /// and comes back as infinity.
     pub fn real_peak(&self, peak: Peak) -> f64 {
         f32::from_bits(self.peak(peak).min(f32::INFINITY.to_bits())) as f64
     }

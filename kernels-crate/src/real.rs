@@ -29,8 +29,6 @@ pub trait Real:
     const GRID_BITS: u32;
     /// A bound on the relative error of a distance.
     const ROUNDING: f64;
-    /// How many terms the series for sine and cosine need.
-    const SERIES_TERMS: usize;
     const ZERO: Self;
 
     /// For constants, and for the host.
@@ -75,13 +73,12 @@ pub trait Real:
 }
 
 macro_rules! real {
-    ($float:ty, $word:ty, $signed:ty, $sqrt:path; $bits:expr, $half_period:expr, $rounding:expr, $terms:expr) => {
+    ($float:ty, $word:ty, $signed:ty, $sqrt:path; $bits:expr, $half_period:expr, $rounding:expr) => {
         #[allow(clippy::unnecessary_cast, reason = "each cast is needed in one precision")]
         impl Real for $float {
             type Word = $word;
             const GRID_BITS: u32 = $bits;
             const ROUNDING: f64 = $rounding;
-            const SERIES_TERMS: usize = $terms;
             const ZERO: Self = 0.0;
 
             #[inline(always)]
@@ -150,5 +147,5 @@ macro_rules! real {
     };
 }
 
-real!(f32, u32, i32, intrinsics::sqrt_f32; 32, 2_147_483_520.0, 3e-7, 5);
-real!(f64, u64, i64, intrinsics::sqrt_f64; 50, 562_949_953_421_312.0, 0.0, 9);
+real!(f32, u32, i32, intrinsics::sqrt_f32; 32, 2_147_483_520.0, 3e-7);
+real!(f64, u64, i64, intrinsics::sqrt_f64; 50, 562_949_953_421_312.0, 0.0);

@@ -88,25 +88,26 @@ def memory(bench: Bench) -> Iterator[Row]:
 
 
 def logging(bench: Bench) -> Iterator[Row]:
-    for n, steps in ((2**12, 10_000), (2**16, 1000)):
+    for n, steps in ((2**12, 20_000), (2**16, 3000)):
         start = bench.diskflip.warm_state(HARD_DISKS, n)
 
-        def seconds(every: int, trajectory: str, start: Path = start, steps: int = steps) -> float:
+        def beside_steps(
+            every: int, trajectory: str, start: Path = start, steps: int = steps
+        ) -> float:
+            """A run's time outside its steps, over theirs: a slow spell falls on both."""
             work = HARD_DISKS.changed(f"output.every={every}", f"output.trajectory={trajectory}")
-            return bench.diskflip.run(work, start, steps).whole.seconds
+            run = bench.diskflip.run(work, start, steps)
+            return 100 * (run.whole.seconds / run.stepping_seconds - 1)
 
-        log, both, neither, stepping = bench.medians(
-            partial(seconds, 100, "false"),
-            partial(seconds, 100, "true"),
-            partial(seconds, 0, "false"),
-            partial(step, bench, HARD_DISKS, start, steps),
+        log, both, neither = bench.medians(
+            partial(beside_steps, 100, "false"),
+            partial(beside_steps, 100, "true"),
+            partial(beside_steps, 0, "false"),
         )
-        # Set-up and the last files cost the same either way, so only the steps are the measure.
-        for name, whole, limit in (("Log", log, 10), ("Log and trajectory", both, None)):
+        for name, share, limit in (("Log", log, 10), ("Log and trajectory", both, None)):
             title = f"{name} every 100 steps, `hard-disks`, {n} disks: the cost over the steps'"
-            cost = 100 * (whole - neither) / (stepping * steps)
-            against = f"neither: {duration(neither)}"
-            yield Row(title, duration(whole), against, cost, "%", at_most=limit)
+            against = f"set-up and last files alone: {figure(neither)}%"
+            yield Row(title, f"{figure(share)}%", against, share - neither, "%", at_most=limit)
 
 
 def among_obstacles(bench: Bench, free: Work, packing: float, motion: str) -> Row:

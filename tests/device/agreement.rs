@@ -141,6 +141,19 @@ fn every_term_of_the_motion() {
 }
 
 #[test]
+fn equal_swimmers_among_obstacles() {
+    let settings = "steps = 40
+        dt = 0.05
+        system = { n = 250, packing_fraction = 0.5 }
+        species = [
+            { name = 'A', speed = 2.0 },
+            { name = 'B', diameter = 5.0, pinned = true, fraction = 0.02 },
+        ]";
+    compare(settings, "", &[8]);
+    compare(settings, "--set solver.overlaps=summed", &[9]);
+}
+
+#[test]
 fn a_crowded_start_that_has_to_be_grown() {
     let settings = "steps = 5
         dt = 1e-4

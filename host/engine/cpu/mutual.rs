@@ -10,15 +10,13 @@ use diskflip_kernels::cpu::mutual::{BLOCK, BetweenBlocks, Block, Fields};
 use diskflip_kernels::force::AllPairs;
 use diskflip_kernels::{Space, View};
 
-use super::Cpu;
+use super::{Cpu, LANES};
 
 /// With fewer, too many pairs lie within one block, where they are visited twice.
 const FEWEST_DISKS: usize = 3000;
 /// Whole units in a field of 1, the strongest charge at the closest contact. Disks that do not
 /// overlap make no field over 200, and this leaves room for 2000.
 const UNITS: f32 = (1u64 << 52) as f32;
-/// Blocks fill whole vectors.
-const LANES: usize = 64;
 const AXES: usize = 2;
 
 pub(crate) struct MutualSum {
@@ -38,7 +36,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl MutualSum {
-    /// For disks that never overlap, if it is the faster way here.
+    /// Gives `None` where the plain sum is faster. The disks must never overlap.
     pub fn new(cpu: &Cpu, space: &Space<f32>, disks: usize) -> Option<Self> {
         let between = cpu.simd.between_blocks(space).filter(|_| disks >= FEWEST_DISKS)?;
         let blocks = disks.div_ceil(BLOCK);

@@ -7,11 +7,13 @@ use crate::{Error, Resources, Settings};
 /// Between them these use every kernel but the single-precision all-pairs sum.
 fn runs(n: usize) -> Vec<Settings> {
     let models = "species.A.tumble_rate=2 species.A.alignment=1 species.A.angular_velocity=1";
+    let pillars = "{name='B',pinned=true,diameter=4.0,fraction=0.01}";
     vec![
         settings("hard-disks", n, "dt=0.012 system.packing_fraction=0.2 solver.noise=reroll"),
         settings("abp-dense", n, &format!("dt=0.05 {models}")),
         settings("c2", n, "force.law=short solver.overlaps=summed species.B.diameter=1.2"),
         settings("c3", n, "force.law=short species.B.pinned=true solver.precision=double"),
+        settings("abp-dilute", n, &format!("dt=0.05 species=[{{speed=1.0,name='A'}},{pillars}]")),
         settings("c2", n, "force.sum=ewald dt=0.02"),
     ]
 }
@@ -41,8 +43,8 @@ fn any_vector_width_gives_the_same_bits() {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    // The two ways of dividing the all-pairs sum, and a box that one thread sweeps in a wave.
-    let others = [("c0", 1500), ("c0", 3100), ("hard-disks", 170_000)]
+    // The two ways of dividing the all-pairs sum, and a box that is swept in a wave.
+    let others = [("c0", 1500), ("c0", 3100), ("hard-disks", 380_000)]
         .map(|(preset, n)| settings(preset, n, ""));
     for settings in runs(48_001).into_iter().chain(others) {
         let expected = after(&settings, &one_thread(), 14);
@@ -55,9 +57,8 @@ fn any_number_of_threads_gives_the_same_bits() {
 
 #[test]
 fn neither_looking_nor_restoring_changes_a_run() {
-    for settings in
-        runs(3000).into_iter().chain([settings("c4", 100, "solver.overlaps=sequential")])
-    {
+    let others = [settings("c4", 100, "solver.overlaps=sequential"), settings("c0", 3000, "")];
+    for settings in runs(3000).into_iter().chain(others) {
         let mut engine = start(&settings, &one_thread());
         for _ in 0..15 {
             engine = crate::engine::restore(&settings, &one_thread(), &mut &stored(&*engine)[..])

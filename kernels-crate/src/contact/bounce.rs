@@ -18,11 +18,12 @@ pub struct Cores<R: Real> {
     pub rebound: R,
     /// Whether the two disks of every pair move equally far.
     pub even_shares: bool,
-    /// Whether to count [`Sum::Virial`].
+    /// Whether to count [`Sum::Virial`]. Every species must then diffuse.
     pub virial: bool,
 }
 
-/// Overlapping pairs that share no disk, a lane each. Lanes from `len` on repeat the one before.
+/// Overlapping pairs that share no moving disk, a lane each. Lanes from `len` on, if there are
+/// any, repeat the one before.
 pub struct Overlaps<'a, R: Real, const W: usize> {
     pub len: usize,
     /// Left in their list: copies would not fit in a CPU's registers.
@@ -99,6 +100,7 @@ impl<R: Real> Cores<R> {
     }
 
     /// The moves of the second disks along x and y, if the first ones go equally far the other way.
+    /// Counts the virial.
     #[inline(always)]
     pub fn bounce<const W: usize>(
         &self,

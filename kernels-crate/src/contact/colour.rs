@@ -30,6 +30,7 @@ pub struct Pairs<R> {
     pub badges: View<u32>,
     /// For disks that are all alike but for the pinned ones: pairs with a pinned disk start at
     /// [`PINNED_COLOUR`], so that the colours before it cost no more than without obstacles.
+    /// Other pairs may spill into the later colours, and any colour may be empty.
     pub pinned_apart: bool,
 }
 

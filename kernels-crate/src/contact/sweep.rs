@@ -50,7 +50,7 @@ fn test<R: Real, V: Vectors>(
 }
 
 /// Pairs that one member of a crew tests before it bounces any.
-const GRASP: usize = if LANES == 1 { 1 } else { 240 };
+const BATCH: usize = if LANES == 1 { 1 } else { 240 };
 
 /// Per byte: the numbers of its set bits, a byte each.
 const SET_BITS: [u64; 256] = {
@@ -134,20 +134,20 @@ pub(super) fn sweep<R: Real, V: Vectors>(
             }
             break;
         }
-        // Copies also let the compiler see that bounces change neither.
+        // Copies, so that the early colours can ignore obstacles. They are also faster to read.
         let (mut cores, mut pairs) = (*cores, *pairs);
         if pairs.pinned_apart && colour < PINNED_COLOUR {
             (cores.even_shares, pairs.contacts) = (true, View::EMPTY);
         }
         let (cores, pairs) = (&cores, &pairs);
-        let (mut start, grasp, stride) = if colour < COLOURS - 1 {
-            (first + crew::rank() * GRASP, GRASP, crew::SIZE * GRASP)
+        let (mut start, batch, stride) = if colour < COLOURS - 1 {
+            (first + crew::rank() * BATCH, BATCH, crew::SIZE * BATCH)
         } else {
             (if crew::rank() == 0 { first } else { end }, 1, 1)
         };
         while start < end {
             let count =
-                sift::<R, V>(cores, pairs, start..end.min(start + grasp), &mut hits, &mut scout);
+                sift::<R, V>(cores, pairs, start..end.min(start + batch), &mut hits, &mut scout);
             if LANES > 1 && count > 0 {
                 // Spare lanes repeat the last pair.
                 let last = hits[(count - 1) % 256];
@@ -206,13 +206,13 @@ impl<R: Real> Kernel for Reflect<R> {
 
 impl<R: Real> Reflect<R> {
     #[inline(always)]
-    fn alarm(&self, index: usize) -> &AtomicU32 {
+    fn awake_flag(&self, index: usize) -> &AtomicU32 {
         self.awake.atomic(self.phase as usize * self.pairs.tiles.per_phase() + index)
     }
 
     #[inline(always)]
     fn is_due(&self, index: usize) -> bool {
-        self.round == 1 || self.alarm(index).load(Relaxed) != 0
+        self.round == 1 || self.awake_flag(index).load(Relaxed) != 0
     }
 
     #[inline(always)]
@@ -224,7 +224,7 @@ impl<R: Real> Reflect<R> {
             return;
         }
         crew::sync();
-        self.alarm(index).store(0, Relaxed);
+        self.awake_flag(index).store(0, Relaxed);
         crew::sync();
 
         let tile = tiles.tile(self.phase, index);

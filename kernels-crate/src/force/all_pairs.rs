@@ -5,7 +5,7 @@ use crate::kernel::in_lanes;
 use crate::{Kernel, Position, Real, Space, Tally, View, length_squared};
 
 /// Per disk, from `first` on. This is the sum that each back end's tuned version must match: to the
-/// bit in double precision, and but for the hardware's reciprocal square root in single.
+/// bit in double precision, and to rounding in single.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct AllPairs<R: Real> {
