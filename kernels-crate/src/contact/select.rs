@@ -36,6 +36,7 @@ impl<R: Real> SelectEdges<R> {
     #[inline(always)]
     fn lanes<const W: usize>(&self, first: usize, tally: &mut Tally) {
         let Selection { space, species, margin, chosen } = self.selection;
+        self.mesh.prefetch::<W>(first);
         let (mut gaps, mut contacts) = ([[0; 2]; W], [1.0; W]);
         for k in 0..W {
             let [a, b] = self.mesh.ends(first + k);

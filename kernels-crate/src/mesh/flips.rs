@@ -155,6 +155,8 @@ impl Scan {
         outbox: &mut Outbox<SIZE>,
         tally: &mut Tally,
     ) {
+        self.0.mesh.prefetch::<W>(first);
+        self.0.mesh.next.cast::<[u32; 2]>().prefetch_lanes::<W>(first + 12 * W);
         let (mut corners, mut shifted) = ([[[0; 2]; W]; 4], [false; W]);
         for k in 0..W {
             let points;

@@ -52,6 +52,16 @@ impl Mesh {
         [self.origin.index(2 * edge), self.origin.index(2 * edge + 1)]
     }
 
+    /// For a pass over the edges that has come to the `W` from `first` on: hints at later ones.
+    #[inline(always)]
+    pub fn prefetch<const W: usize>(&self, first: usize) {
+        let ahead = first + 12 * W;
+        self.origin.cast::<[u32; 2]>().prefetch_lanes::<W>(ahead);
+        self.shift.prefetch_lanes::<W>(ahead);
+        // There are three edges to a vertex, and both are sorted in space.
+        self.points.prefetch_lanes::<W>(ahead / 3 + 8 * W);
+    }
+
     #[inline(always)]
     fn point_at(&self, half: usize) -> Point {
         self.points.get(self.origin.index(half))
