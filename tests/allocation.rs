@@ -30,7 +30,7 @@ static ALLOCATOR: Counting = Counting;
 fn a_steady_step_allocates_nothing() {
     for (preset, threads, changes) in [
         ("hard-disks", 1, "system.n=1000 dt=1e-3"),
-        ("hard-disks", 2, "system.n=50000 dt=1e-3"),
+        ("hard-disks", 2, "system.n=20000 dt=1e-3"),
         ("c0", 2, "system.n=3000"),
         ("hard-disks", 1, "system.n=500 dt=1e-3 solver.neighbors=verlet solver.precision=double"),
         ("hard-disks", 1, "system.n=500 solver.overlaps=summed"),

@@ -46,7 +46,7 @@ fn on_a_device(
     origin: Origin<'_>,
 ) -> Result<Box<dyn Stepper>> {
     let simd = resources.simd.map_or_else(Simd::detect, Ok)?;
-    let load = if settings.force.law == Law::None { disks } else { 4 * disks };
+    let load = if settings.force.law == Law::None { disks } else { 2 * disks };
     let why_not_gpu = match resources.backend {
         Backend::Cpu => None,
         _ if settings.solver.overlaps == Overlaps::Sequential => {

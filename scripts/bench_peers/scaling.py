@@ -33,10 +33,10 @@ def threads(bench: Bench) -> Iterator[Row]:
 def threads_by_size(bench: Bench) -> Iterator[Row]:
     # From the fewest disks at which a second thread starts: below that, both sides run one.
     works = (
-        ("`hard-disks`", HARD_DISKS, (48_000, 2**16, 2**17)),
-        ("`abp-dense`", ABP_DENSE, (48_000, 2**16)),
-        ("short c2", SHORT_C2, (12_000, 2**14, 2**16)),
-        ("c2", C2, (400, 512, 1024, 2048, 3000, 4096, 12_000)),
+        ("`hard-disks`", HARD_DISKS, (16_000, 2**15, 2**16, 2**17)),
+        ("`abp-dense`", ABP_DENSE, (16_000, 2**15, 2**16)),
+        ("short c2", SHORT_C2, (8000, 2**14, 2**16)),
+        ("c2", C2, (400, 512, 1024, 2048, 3000, 4096, 8000)),
     )
     ratios: dict[str, float] = {}
     for name, work, sizes in works:

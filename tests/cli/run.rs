@@ -84,7 +84,7 @@ fn swimmers_start_with_random_headings_or_those_of_their_file() {
 #[test]
 fn the_result_depends_on_neither_threads_nor_output() {
     let sandbox = Sandbox::new();
-    // With a force, a step is shared between threads from 12 000 disks.
+    // With a force, a step is shared between threads from 8000 disks.
     let run = "run --preset c2 -n 12345 --set force.law=short --set species.A.speed=1 --steps 20";
     sandbox.run(&format!("{run} --backend cpu --threads 1 --set output.every=0 --out a"));
     sandbox.run(&format!("{run} --backend cpu --threads 3 --set output.every=7 --out b"));

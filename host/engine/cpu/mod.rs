@@ -21,7 +21,7 @@ use crate::{Backend, Result, limits};
 
 /// Below this load, passing disks between cores costs about what a second thread saves. The
 /// all-pairs sum is the exception.
-const LEAST_LOAD_FOR_THREADS: usize = 48_000;
+const LEAST_LOAD_FOR_THREADS: usize = 16_000;
 /// The least work, in nanoseconds, that is worth sharing.
 const LEAST_SHARED_WORK: usize = 4000;
 /// Enough that a thread seldom waits for another's last tile.

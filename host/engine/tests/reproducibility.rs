@@ -46,7 +46,7 @@ fn any_number_of_threads_gives_the_same_bits() {
     // The two ways of dividing the all-pairs sum, and a box that is swept in a wave.
     let others = [("c0", 1500), ("c0", 3100), ("hard-disks", 380_000)]
         .map(|(preset, n)| settings(preset, n, ""));
-    for settings in runs(48_001).into_iter().chain(others) {
+    for settings in runs(20_001).into_iter().chain(others) {
         let expected = after(&settings, &one_thread(), 14);
         for threads in [2, 3] {
             let resources = Resources { threads, ..one_thread() };

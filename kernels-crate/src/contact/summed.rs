@@ -22,7 +22,7 @@ pub struct SumPushes<R: Real> {
 }
 
 impl<R: Real> Kernel for SumPushes<R> {
-    const COST: usize = 300;
+    const COST: usize = 2000;
     const CREWED: bool = true;
     in_lanes!(1, V);
 }

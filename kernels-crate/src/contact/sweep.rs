@@ -199,7 +199,7 @@ pub struct Reflect<R: Real> {
 }
 
 impl<R: Real> Kernel for Reflect<R> {
-    const COST: usize = 300;
+    const COST: usize = 2000;
     const CREWED: bool = true;
     in_lanes!(1, V);
 }
