@@ -24,7 +24,7 @@ pub(super) fn plan_mutual_sum<R: Real>(
 ) -> Option<MutualSum> {
     let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
     let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32)?;
-    MutualSum::new(cpu, &model.coarse_space, model.disks)
+    MutualSum::new(cpu, &model.coarse_space, model.disks, model.traits.len())
 }
 
 fn rank_and_size(team: Option<&dyn Team>) -> (usize, usize) {
@@ -64,20 +64,16 @@ impl<D: Device, R: Real> Engine<D, R> {
             unreachable!("a mutual sum is planned only for a CPU, in single precision");
         };
         let (rank, ranks) = rank_and_size(team);
+        mutual.begin(sum);
         let [start, end] = [rank, rank + 1].map(|rank| mutual.tasks() * rank / ranks);
         let slab = Cpu::PAIRS_PER_LAUNCH * cpu.hardware().1 / mutual::BLOCK.pow(2) / 2;
-        let outcome: Result<()> = (start..end).step_by(slab).try_for_each(|first| {
+        for first in (start..end).step_by(slab) {
             if !alone {
                 self.resources.check_interrupt()?;
             }
             mutual.run(cpu, sum, first..end.min(first + slab));
-            Ok(())
-        });
-        // An interrupted sum must leave nothing behind for the next.
-        let totals = mutual.take();
-        outcome?;
-        team.inspect(|team| team.add_up(totals));
-        mutual.write(sum.fields);
+        }
+        mutual.finish(sum.fields, |totals| team.into_iter().for_each(|team| team.add_up(totals)));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! The fields that two blocks of disks make at each other, with one 1/r³ for both disks of a pair.
 
 use super::Level;
-use crate::{Point, Space, View};
+use crate::{Point, Space};
 
 /// The most disks in a block.
 pub const BLOCK: usize = 512;
@@ -9,18 +9,12 @@ pub const BLOCK: usize = 512;
 /// Along x and along y, for each disk of a block.
 pub type Fields = [[f32; BLOCK]; 2];
 
-/// Some consecutive disks.
-#[derive(Clone, Copy)]
-pub struct Block {
-    pub points: View<Point>,
-    pub alphas: View<f32>,
-}
-
-/// Gives the fields of each block at the other. The second block's use minus the first's vectors.
+/// Gives the fields of each block at the other, for an α of 1.
+/// The second block's use minus the first's vectors.
 ///
 /// # Safety
 /// The processor must have the level that the function was asked for.
-pub type BetweenBlocks = unsafe fn(&Space<f32>, [Block; 2]) -> [Fields; 2];
+pub type BetweenBlocks = unsafe fn(&Space<f32>, [&[Point]; 2]) -> [Fields; 2];
 
 /// The version for a set of instructions and a shape of box, if there is one.
 pub fn between_blocks(level: Level, space: &Space<f32>) -> Option<BetweenBlocks> {
@@ -44,18 +38,17 @@ mod x86 {
 
     use bytemuck::cast;
 
-    use super::{BLOCK, Block, Fields};
-    use crate::Space;
+    use super::{BLOCK, Fields};
+    use crate::{Point, Space};
 
     /// Disks of the second block whose sums, a vector each, are kept in the nearest cache.
     const RUN: usize = 128;
 
-    /// The x words, y words and α of a block, filled up with disks of no strength.
-    fn columns(block: Block) -> [[u32; BLOCK]; 3] {
+    /// The x words and y words of a block, and a 1.0 in each place that has a disk.
+    fn columns(block: &[Point]) -> [[u32; BLOCK]; 3] {
         let mut columns = [[0; BLOCK]; 3];
-        for k in 0..block.points.len() {
-            [columns[0][k], columns[1][k]] = block.points.get(k);
-            columns[2][k] = block.alphas.get(k).to_bits();
+        for (k, &[x, y]) in block.iter().enumerate() {
+            (columns[0][k], columns[1][k], columns[2][k]) = (x, y, 1f32.to_bits());
         }
         columns
     }
@@ -75,24 +68,29 @@ mod x86 {
             #[target_feature(enable = $features)]
             pub fn $name<const SQUARE: bool>(
                 space: &Space<f32>,
-                [ours, theirs]: [Block; 2],
+                [ours, theirs]: [&[Point]; 2],
             ) -> [Fields; 2] {
                 let (aspect, zero) = ($splat(space.step[1] / space.step[0]), $splat(0.0));
-                let [xs, ys, alphas]: [[[$vector; $vectors]; BLOCK / $lanes / $vectors]; 3] =
+                let [xs, ys, present]: [[[$vector; $vectors]; BLOCK / $lanes / $vectors]; 3] =
                     columns(ours).map(cast);
                 let mut at_ours = [[[zero; $vectors]; BLOCK / $lanes / $vectors]; 2];
                 let mut at_theirs = [[0.0; BLOCK]; 2];
-                for start in (0..theirs.points.len()).step_by(RUN) {
+                for start in (0..theirs.len()).step_by(RUN) {
                     let mut sums = [[zero; 2]; RUN];
-                    let sums = &mut sums[..RUN.min(theirs.points.len() - start)];
-                    for group in 0..ours.points.len().div_ceil($lanes * $vectors) {
+                    let sums = &mut sums[..RUN.min(theirs.len() - start)];
+                    for group in 0..ours.len().div_ceil($lanes * $vectors) {
                         let mut run = [[zero; $vectors]; 2];
-                        for (source, sum) in (start..).zip(&mut *sums) {
-                            let ([x, y], alpha) =
-                                (theirs.points.get(source), theirs.alphas.get(source));
+                        let full = (group + 1) * $lanes * $vectors <= ours.len();
+                        let mut meet = |source: &Point, sum: &mut [$vector; 2], full: bool| {
                             for v in 0..$vectors {
-                                let dx = $convert($sub(cast(xs[group][v]), $splat_int(x as i32)));
-                                let dy = $convert($sub(cast(ys[group][v]), $splat_int(y as i32)));
+                                let dx = $convert($sub(
+                                    cast(xs[group][v]),
+                                    $splat_int(source[0] as i32),
+                                ));
+                                let dy = $convert($sub(
+                                    cast(ys[group][v]),
+                                    $splat_int(source[1] as i32),
+                                ));
                                 let dy = if SQUARE { dy } else { $mul(dy, aspect) };
                                 let r2 = $fma(dx, dx, $fma(dy, dy, $splat(1e-6)));
                                 // One Newton step on y ≈ 1/r gives 1/r³ = −1.5·y³·(r²y² − 5/3).
@@ -100,12 +98,19 @@ mod x86 {
                                 let square = $mul(inverse, inverse);
                                 let polish = $fma(r2, square, $splat(-5.0 / 3.0));
                                 let weight = $mul($mul(square, inverse), polish);
-                                let (towards, back) =
-                                    ($mul(weight, $splat(alpha)), $mul(weight, alphas[group][v]));
-                                run[0][v] = $fma(towards, dx, run[0][v]);
-                                run[1][v] = $fma(towards, dy, run[1][v]);
-                                *sum = [$fma(back, dx, sum[0]), $fma(back, dy, sum[1])];
+                                let weight =
+                                    if full { weight } else { $mul(weight, present[group][v]) };
+                                run[0][v] = $fma(weight, dx, run[0][v]);
+                                run[1][v] = $fma(weight, dy, run[1][v]);
+                                *sum = [$fma(weight, dx, sum[0]), $fma(weight, dy, sum[1])];
                             }
+                        };
+                        let sources = theirs[start..].iter().zip(&mut *sums);
+                        // Two loops, so that full groups skip the mask.
+                        if full {
+                            sources.for_each(|(source, sum)| meet(source, sum, true));
+                        } else {
+                            sources.for_each(|(source, sum)| meet(source, sum, false));
                         }
                         for v in 0..$vectors {
                             at_ours[0][group][v] = $add(at_ours[0][group][v], run[0][v]);
