@@ -27,7 +27,7 @@ pub(super) fn start(settings: &Settings, resources: &Resources) -> Box<dyn Stepp
     super::start(settings, resources, crate::start::prepare(settings).unwrap()).unwrap()
 }
 
-/// Starts disks of the first species at given places.
+/// Starts disks at given places, taking the species in turn.
 fn start_at(settings: &Settings, box_size: [f64; 2], positions: Vec<[f64; 2]>) -> Box<dyn Stepper> {
     start_on(settings, &one_thread(), box_size, positions)
 }
@@ -38,11 +38,11 @@ fn start_on(
     box_size: [f64; 2],
     positions: Vec<[f64; 2]>,
 ) -> Box<dyn Stepper> {
-    let n = positions.len();
+    let (n, species) = (positions.len(), settings.species.len());
     let frame = Frame {
         box_size,
-        kinds: vec![Kind { name: "A".into(), diameter: 1.0 }],
-        types: vec![0; n],
+        kinds: vec![Kind { name: "A".into(), diameter: 1.0 }; species],
+        types: (0..n).map(|disk| (disk % species) as u16).collect(),
         positions,
         images: vec![[0; 2]; n],
         headings: (0..n).map(|disk| disk as f64 * 2.4).collect(),

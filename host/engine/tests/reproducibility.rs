@@ -93,8 +93,8 @@ fn every_vector_width_sums_all_pairs_alike() {
 
 #[test]
 fn every_vector_width_takes_the_same_image_at_exactly_half_a_box() {
-    // An even number of blocks, and an odd one. The gaps keep the forces from cancelling.
-    for n in [3072, 3500] {
+    // Six blocks, and seven. The gaps keep the forces from cancelling.
+    for n in [3072, 3073] {
         let sites = (0..4096).map(|k| [(k % 64 * 2) as f64, (k / 64 * 2) as f64]);
         let kept = sites.enumerate().filter(|(k, _)| k % 11 != 0).map(|(_, site)| site);
         let (settings, positions) = (settings("c3", n, ""), kept.take(n).collect::<Vec<_>>());

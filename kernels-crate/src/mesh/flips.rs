@@ -97,7 +97,7 @@ impl Round {
     /// Visits each of a span of candidates, with the edges of later ones on their way to the cache.
     #[inline(always)]
     fn for_each_candidate(&self, span: Range<usize>, mut visit: impl FnMut(usize)) {
-        const LEAD: usize = 6;
+        const LEAD: usize = 8;
         for index in span.clone() {
             let Candidate { edge, triangles, .. } =
                 self.candidates.get((index + LEAD).min(span.end - 1));
@@ -314,11 +314,21 @@ impl Kernel for Recheck {
 
     #[inline(always)]
     fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
-        let mut outbox = Outbox::<32>::new();
+        let (mut outbox, mesh, last) =
+            (Outbox::<32>::new(), &self.0.mesh, span.end.saturating_sub(1));
         self.0.for_each_candidate(
             span,
             #[inline(always)]
-            |index| self.visit(index, &mut outbox, tally),
+            |index| {
+                // No edge changes here, so the hints can go a step further out.
+                for half in mesh.rim(self.0.candidates.at(last.min(index + 3)).edge as usize) {
+                    let beyond = mesh.next.index(half ^ 1);
+                    mesh.origin.prefetch(beyond);
+                    mesh.shift.prefetch(beyond / 2);
+                    mesh.points.prefetch(mesh.origin.index(half));
+                }
+                self.visit(index, &mut outbox, tally);
+            },
         );
         outbox.flush(&self.0, tally);
     }
