@@ -16,15 +16,25 @@ use crate::config::Law;
 /// Ranks and launches split the targets at multiples of this many disks.
 const GRAIN: usize = 64;
 
-/// The sum that visits each pair once, if it can serve. Pinned disks may overlap, and so make
-/// fields too strong for its integers.
-pub(super) fn plan_mutual_sum<R: Real>(
-    device: &impl Device,
-    model: &Model<R>,
-) -> Option<MutualSum> {
-    let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
-    let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32)?;
-    MutualSum::new(cpu, &model.coarse_space, model.disks, model.traits.len())
+/// How the sum is divided.
+pub(super) struct Division {
+    /// By pairs of blocks, where that can serve; otherwise by targets.
+    mutual: Option<MutualSum>,
+    /// Whether a team has settled which of the two its ranks use.
+    agreed: bool,
+    /// For sharing fields between ranks.
+    exchange: Vec<u8>,
+}
+
+impl Division {
+    pub fn new<R: Real>(device: &impl Device, model: &Model<R>) -> Self {
+        // Pinned disks may overlap, and so make fields too strong for the mutual sum's integers.
+        let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
+        let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32);
+        let (space, species) = (&model.coarse_space, model.traits.len());
+        let mutual = cpu.and_then(|cpu| MutualSum::new(cpu, space, model.disks, species));
+        Self { mutual, agreed: false, exchange: Vec::new() }
+    }
 }
 
 fn rank_and_size(team: Option<&dyn Team>) -> (usize, usize) {
@@ -37,14 +47,14 @@ impl<D: Device, R: Real> Engine<D, R> {
         let team = self.resources.team.clone().filter(|team| !alone && team.size() > 1);
         let team = team.as_deref();
         if let Some(team) = team
-            && !std::mem::replace(&mut self.forces.ranks_agree, true)
+            && !std::mem::replace(&mut self.forces.division.agreed, true)
         {
             // Ranks on unlike hardware must still divide the work in one way.
-            let mut unable = [self.forces.mutual.is_none() as i64];
+            let mut unable = [self.forces.division.mutual.is_none() as i64];
             team.add_up(&mut unable);
-            self.forces.mutual.take_if(|_| unable != [0]);
+            self.forces.division.mutual.take_if(|_| unable != [0]);
         }
-        if self.forces.mutual.is_some() {
+        if self.forces.division.mutual.is_some() {
             self.sum_by_blocks(sum, team, alone)
         } else {
             self.sum_by_targets(sum, team, alone)
@@ -59,7 +69,7 @@ impl<D: Device, R: Real> Engine<D, R> {
     ) -> Result<()> {
         let single = (&sum as &dyn Any).downcast_ref::<AllPairs<f32>>();
         let (Some(cpu), Some(mutual), Some(sum)) =
-            (self.device.as_cpu(), &mut self.forces.mutual, single)
+            (self.device.as_cpu(), &mut self.forces.division.mutual, single)
         else {
             unreachable!("a mutual sum is planned only for a CPU, in single precision");
         };
@@ -97,7 +107,8 @@ impl<D: Device, R: Real> Engine<D, R> {
             self.device.sum_all_pairs(&AllPairs { first, ..sum }, slab.min(end - first), tiling)?;
         }
         if let Some(team) = team {
-            let (bytes, exchange) = (self.forces.fields.bytes(), &mut self.forces.exchange);
+            let (bytes, exchange) =
+                (self.forces.fields.bytes(), &mut self.forces.division.exchange);
             let bounds: Vec<usize> =
                 (0..=ranks).map(|rank| bound(rank) * size_of::<[R; 2]>()).collect();
             let own = bounds[rank]..bounds[rank + 1];

@@ -7,8 +7,7 @@ use diskflip_kernels::settle::Coarsen;
 use diskflip_kernels::{Entry, Peak, Point, Real};
 
 use super::Engine;
-use super::all_pairs::plan_mutual_sum;
-use super::cpu::MutualSum;
+use super::all_pairs::Division;
 use super::device::{Buffer, Device};
 use super::ewald::Ewald;
 use super::model::Model;
@@ -28,9 +27,7 @@ pub(super) struct Forces<R> {
     pub anchors: Buffer<Point>,
     alphas: Buffer<R>,
     pub ewald: Option<Ewald<R>>,
-    pub mutual: Option<MutualSum>,
-    /// Whether a team has settled if its ranks use `mutual`.
-    pub ranks_agree: bool,
+    pub division: Division,
     counts: Buffer<u32>,
     entries: Buffer<u32>,
     width: usize,
@@ -40,8 +37,6 @@ pub(super) struct Forces<R> {
     listed: bool,
     /// Whether the fields are those of the last good state, as after an attempt that failed.
     pub current: bool,
-    /// For sharing fields between ranks.
-    pub exchange: Vec<u8>,
 }
 
 impl<R: Real> Forces<R> {
@@ -55,8 +50,7 @@ impl<R: Real> Forces<R> {
             anchors: Buffer::zeroed(device, listed)?,
             alphas: Buffer::new(device, charged)?,
             ewald: None,
-            ranks_agree: false,
-            mutual: plan_mutual_sum(device, model),
+            division: Division::new(device, model),
             counts: Buffer::new(device, listed)?,
             entries: Buffer::empty(),
             width: 1,
@@ -64,7 +58,6 @@ impl<R: Real> Forces<R> {
             charged: false,
             listed: false,
             current: false,
-            exchange: Vec::new(),
         })
     }
 
