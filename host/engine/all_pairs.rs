@@ -54,24 +54,11 @@ impl<D: Device, R: Real> Engine<D, R> {
             team.add_up(&mut unable);
             self.forces.division.mutual.take_if(|_| unable != [0]);
         }
-        if self.forces.division.mutual.is_some() {
-            self.sum_by_blocks(sum, team, alone)
-        } else {
-            self.sum_by_targets(sum, team, alone)
-        }
-    }
-
-    fn sum_by_blocks(
-        &mut self,
-        sum: AllPairs<R>,
-        team: Option<&dyn Team>,
-        alone: bool,
-    ) -> Result<()> {
         let single = (&sum as &dyn Any).downcast_ref::<AllPairs<f32>>();
         let (Some(cpu), Some(mutual), Some(sum)) =
             (self.device.as_cpu(), &mut self.forces.division.mutual, single)
         else {
-            unreachable!("a mutual sum is planned only for a CPU, in single precision");
+            return self.sum_by_targets(sum, team, alone);
         };
         let (rank, ranks) = rank_and_size(team);
         mutual.begin(sum);
