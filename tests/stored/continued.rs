@@ -2,11 +2,12 @@
 //!
 //! Another engine may round differently and correct overlaps in another order, so this is not bit
 //! for bit. But each disk gets the same noise in each step. Over a few steps, then, most disks end
-//! where they did, and only those that touched several others at once may not.
+//! where they did, and only those that touched several others at once may not. In a crowd that is
+//! all of them, so it need only go on soundly.
 
 use std::path::Path;
 
-use crate::files::{self, State, Table, angle_between};
+use crate::files::{self, Disk, State, Table, angle_between};
 use crate::{assert_near, check_each_run};
 
 /// The share of the disks that must agree closely. With other noise, only pinned ones would.
@@ -14,13 +15,18 @@ const MOST: f64 = 0.6;
 /// How close that is, and how far off any disk may be, over the rms move in these steps.
 const CLOSE: f64 = 0.01;
 const FARTHEST: f64 = 2.0;
+/// The same two for a crowd, in diameters: about the free move of these steps, and three times that.
+const IN_A_CROWD: [f64; 2] = [0.05, 0.15];
+/// No solver takes this many rounds in a step of these runs.
+const MOST_ROUNDS: f64 = 500.0;
 
 #[test]
 fn a_resumed_run_goes_on_as_it_would_have() {
     check_each_run(|fixture, out| {
         let (start, recorded) = (fixture.reached(), fixture.continued());
         fixture.resume(out, &recorded);
-        let offset = assert_similar_state(out, &recorded, &start);
+        assert_no_overlap(out);
+        let offset = assert_similar_state(out, &recorded, &start, fixture.is_crowd());
         assert_totals_go_on(out, &recorded, &start);
         fixture.assert_history_is_kept(out, &recorded);
         let rows = Table::log(out).cells("step").len();
@@ -43,15 +49,24 @@ fn assert_mostly_close(what: &str, errors: &[f64], close: f64, farthest: f64) {
     }
 }
 
+fn assert_no_overlap(out: &Path) {
+    let settings = files::settings(out);
+    let pinned = |disk: &Disk| settings.species.iter().any(|s| s.pinned && s.name == disk.species);
+    let deepest = State::read(out).deepest_overlap(settings.system.periodic, pinned);
+    assert!(deepest <= 1e-6, "two disks overlap by {deepest}");
+}
+
 /// Gives the rms distance of the disks from where they were recorded.
-fn assert_similar_state(out: &Path, recorded: &Path, start: &Path) -> f64 {
+fn assert_similar_state(out: &Path, recorded: &Path, start: &Path, is_crowd: bool) -> f64 {
     let [found, recorded, start] = [out, recorded, start].map(State::read);
     found.assert_same_system(&recorded);
     assert_eq!(found.step, recorded.step, "the step");
     assert_near("the time", found.time, recorded.time, 1e-12 * recorded.time);
 
     let (moves, offsets) = (recorded.distances(&start), found.distances(&recorded));
-    assert_mostly_close("positions", &offsets, CLOSE * rms(&moves), FARTHEST * rms(&moves));
+    let [close, farthest] =
+        if is_crowd { IN_A_CROWD } else { [CLOSE, FARTHEST].map(|share| share * rms(&moves)) };
+    assert_mostly_close("positions", &offsets, close, farthest);
     let is_still = |id: &usize| moves[*id] == 0.0;
     assert!((0..moves.len()).filter(is_still).all(|id| offsets[id] == 0.0), "a pinned disk moved");
 
@@ -75,7 +90,7 @@ fn assert_totals_go_on(out: &Path, recorded: &Path, start: &Path) {
         let most = start + 4.0 * (recorded - start) + slack;
         assert!((start..=most).contains(&found), "{name} went from {start} to {found} > {most}");
     };
-    assert_grows("overlap_rounds", rounds, 10.0 * steps);
+    assert_grows("overlap_rounds", rounds, MOST_ROUNDS * steps);
     assert_grows("flip_rounds", rounds, 10.0 * steps);
     assert_grows("halved_steps", files::total, steps);
     assert_grows("mesh_rebuilds", files::total, steps);

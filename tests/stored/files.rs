@@ -132,9 +132,32 @@ impl State {
         (0..self.disks.len()).map(|i| self.unwrapped(i).distance(other.unwrapped(i))).collect()
     }
 
-    /// Compares all that no step changes.
+    /// The deepest overlap of two disks that are not both `pinned`, over their contact distance.
+    pub fn deepest_overlap(&self, periodic: [bool; 2], pinned: impl Fn(&Disk) -> bool) -> f64 {
+        let mut deepest = 0.0_f64;
+        for (place, a) in self.disks.iter().enumerate() {
+            for b in self.disks[..place].iter().filter(|b| !(pinned(a) && pinned(b))) {
+                let mut apart = a.position - b.position;
+                if periodic[1] {
+                    apart -= (apart.y / self.sides.y).round() * DVec2::new(self.lean, self.sides.y);
+                }
+                if periodic[0] {
+                    apart.x -= (apart.x / self.sides.x).round() * self.sides.x;
+                }
+                deepest = deepest.max(1.0 - apart.length() / (a.radius + b.radius));
+            }
+        }
+        deepest
+    }
+
+    /// Compares all that no contact changes.
     pub fn assert_same_system(&self, other: &Self) {
         assert_eq!(self.sides, other.sides, "the box");
+        assert_near("the lean", self.lean, other.lean, 1e-9);
+        self.assert_same_disks(other);
+    }
+
+    pub fn assert_same_disks(&self, other: &Self) {
         assert_eq!(self.disks.len(), other.disks.len(), "the number of disks");
         for (id, (a, b)) in self.disks.iter().zip(&other.disks).enumerate() {
             assert_eq!((&a.species, a.radius), (&b.species, b.radius), "the kind of disk {id}");

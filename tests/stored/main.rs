@@ -1,17 +1,19 @@
 //! What an earlier build stored must open, whole, in this one.
 //!
 //! Each `format-N` folder was written by `scripts/store-runs`, with a build whose checkpoints have
-//! that format. Never write one again once that build is released: these tests then speak for the
-//! runs that users have. A fixture holds:
+//! that format. Never write a fixture again once that build is released: these tests then speak for
+//! the runs that users have. A fixture holds:
 //!
 //! - `saved/`: the run's folder as the build left it, without pictures.
 //! - `reached/`, if the run was unfinished: what the build wrote when resumed to the checkpoint's step.
 //! - `continued/`: what it wrote when resumed for a few steps more.
 //!
-//! The fixture `sweep` holds `saved/` and the command that made it.
+//! A sweep's fixture holds `saved/` and the command that made it. `python/tests/stored` has what only
+//! a program can write.
 
 mod continued;
 mod files;
+mod opened;
 mod reached;
 mod settings;
 mod sweep;
@@ -29,6 +31,11 @@ struct Fixture(PathBuf);
 impl Fixture {
     fn is_sweep(&self) -> bool {
         self.0.join("command.txt").exists()
+    }
+
+    /// Whether most of its disks press on others, so that their moves are the contact solver's.
+    fn is_crowd(&self) -> bool {
+        self.0.file_name().unwrap().to_string_lossy().starts_with("crowd")
     }
 
     fn saved(&self) -> PathBuf {
@@ -80,6 +87,10 @@ impl Fixture {
 
 /// Compares the columns, and the first `rows` rows and frames, byte for byte.
 fn assert_begins_alike(old: &Path, new: &Path, rows: usize) {
+    if rows == 0 {
+        // A log that is begun again may have more columns.
+        return assert!(Table::log(new).columns.starts_with(&Table::log(old).columns));
+    }
     let [before, after] = [old, new].map(|folder| {
         let log = files::text(&folder.join("log.csv"));
         log.split_inclusive('\n').take(1 + rows).collect::<String>()

@@ -66,7 +66,11 @@ fn assert_same_frames(fixture: &Fixture, out: &Path) {
     }
     let [found, saved] = [out, &fixture.saved()].map(Trajectory::read);
     let shared = found.steps().into_iter().zip(saved.steps()).take_while(|(a, b)| a == b).count();
-    assert!(found.frames[..shared] == saved.frames[..shared], "a frame has changed");
+    for (found, saved) in found.frames.iter().zip(&saved.frames).take(shared) {
+        for (name, chunk) in saved {
+            assert!(found.get(name) == Some(chunk), "{name} has changed in a frame");
+        }
+    }
 }
 
 /// Forces are summed afresh, in any order, and the Ewald sum may choose another mesh.

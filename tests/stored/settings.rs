@@ -23,7 +23,11 @@ fn stored_settings_still_run() {
         run(&mut command);
         assert_keeps_settings(out, &fixture.saved());
         let state = State::read(out);
-        state.assert_same_system(&State::read(&fixture.reached()));
+        let stored = State::read(&fixture.reached());
+        state.assert_same_disks(&stored);
+        if files::settings(out).deformation.scale.is_none() {
+            assert_eq!(state.sides, stored.sides, "the box");
+        }
         assert_eq!(state.step, 3);
     });
 }

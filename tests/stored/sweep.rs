@@ -14,30 +14,38 @@ fn a_stored_sweep_finishes_and_keeps_its_rows() {
         run(diskflip().args(command.split_whitespace()).arg("--out").arg(out));
 
         let [old, new] = [&saved, out].map(|folder| Table::read(&folder.join("sweep.csv")));
-        assert_eq!(old.cells("status"), ["ok", "pending", "pending"]);
-        assert_eq!(new.cells("status"), ["ok"; 3]);
-        for column in old.columns.iter().filter(|column| *column != "status") {
-            let (old, new) = (old.cells(column), new.cells(column));
-            assert_eq!(new[0], old[0], "{column} of the finished run");
-            let is_kept = |(old, new): (&String, &String)| old.is_empty() || old == new;
-            assert!(old.iter().zip(&new).all(is_kept), "{column} went from {old:?} to {new:?}");
-        }
-        let runs = old.cells("run");
-        for (row, name) in runs.iter().enumerate() {
-            assert_row_ends_log(&new, row, &out.join(name));
-        }
+        let (runs, statuses) = (old.cells("run"), old.cells("status"));
+        assert_eq!(statuses[0], "ok");
+        assert_eq!(new.cells("status"), vec!["ok"; runs.len()]);
         assert!(out.join("sweep.png").exists());
-
-        let (finished, stopped) = (&runs[0], &runs[1]);
-        for file in entries(&saved.join(finished)) {
-            let copy = out.join(finished).join(file.file_name().unwrap());
-            assert!(files::bytes(&copy) == files::bytes(&file), "{} changed", copy.display());
-        }
-        let rows = Table::log(&saved.join(stopped)).cells("step").len();
-        assert_begins_alike(&saved.join(stopped), &out.join(stopped), rows);
         let steps = |name: &str| Table::log(&out.join(name)).cells("step");
-        assert_eq!(steps(stopped), steps(finished), "the steps of the stopped run's log");
+        for (row, name) in runs.iter().enumerate() {
+            let (before, after) = (saved.join(name), out.join(name));
+            assert_row_is_kept(&old, &new, row);
+            assert_row_ends_log(&new, row, &after);
+            assert_eq!(steps(name), steps(&runs[0]), "the steps of the log of {name}");
+            if statuses[row] == "ok" {
+                for file in entries(&before) {
+                    let copy = after.join(file.file_name().unwrap());
+                    assert!(files::bytes(&copy) == files::bytes(&file), "{copy:?} changed");
+                }
+            } else if before.exists() {
+                assert_begins_alike(&before, &after, Table::log(&before).cells("step").len());
+            }
+        }
     });
+}
+
+/// Averages and their errors are worked out afresh from the logs, which a later release may do better.
+fn assert_row_is_kept(old: &Table, new: &Table, row: usize) {
+    for column in &old.columns {
+        let (old, new) = (&old.cells(column)[row], &new.cells(column)[row]);
+        if column.starts_with("mean_") {
+            assert!(old.is_empty() || !new.is_empty(), "{column} was lost");
+        } else if !column.starts_with("error_") && !["status", "caveat"].contains(&&**column) {
+            assert!(old.is_empty() || old == new, "{column} went from {old} to {new}");
+        }
+    }
 }
 
 /// The logs of one sweep may have different columns, and each cell must land under its own name.
