@@ -32,13 +32,12 @@ struct Border {
 impl Extent {
     pub fn of(tree: &Tree, box_size: DVec2) -> Self {
         let mut extent = Self { area: 0.0, bounds: Rectangle::EMPTY };
-        for cell in tree.leaves() {
+        for cell in tree.leaves().filter(|cell| !cell.is_a_speck()) {
             let part = Rectangle {
                 low: cell.bounds.low.max(DVec2::ZERO),
                 high: cell.bounds.high.min(box_size),
             };
-            let pieces: Vec<&Piece> =
-                tree.pieces_in(cell).filter(|piece| piece.barred != 0).collect();
+            let pieces: Vec<&Piece> = tree.barring_in(cell).collect();
             let is_buried = || {
                 tree.depth_in(cell, cell.bounds.low.midpoint(cell.bounds.high))
                     > pieces.len() as i32

@@ -10,6 +10,7 @@ mod tree;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use glam::DVec2;
@@ -33,8 +34,10 @@ const MOST_PUSHES: usize = 8;
 pub(crate) struct Region {
     box_size: [f64; 2],
     periodic: [bool; 2],
-    /// Each wall's name, and whether the disks are inside it.
-    walls: Vec<(String, bool)>,
+    /// Each wall's name, and the index of the first with its shape. Only that one has pieces.
+    walls: Vec<(String, usize)>,
+    /// Per wall: 1 if it bars what is far outside it.
+    far_depths: Vec<i32>,
     tree: Tree,
     extent: OnceLock<Extent>,
 }
@@ -44,11 +47,21 @@ impl Region {
     pub fn new(walls: &[Wall], box_size: [f64; 2], periodic: [bool; 2]) -> Self {
         let sides = DVec2::from(box_size);
         let bounds = Rectangle { low: DVec2::ZERO, high: sides }.grown(2.0 * EDGE_SLACK * sides);
-        let mut pieces = Vec::new();
+        let (mut pieces, mut names, mut firsts) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut far_depths = vec![0; walls.len()];
         for (index, wall) in walls.iter().enumerate() {
+            let is_container = wall.side == Some(Side::Inside);
+            let numbers = wall.points.iter().chain(&wall.center).flatten().chain(&wall.radius);
+            let shape =
+                (numbers.map(|x| x.to_bits()).collect::<Vec<_>>(), wall.closed, is_container);
+            let first = *firsts.entry(shape).or_insert(index);
+            names.push((wall.label(index), first));
+            if first != index {
+                continue;
+            }
+            far_depths[index] = is_container as i32;
             pieces.extend(Piece::of_chain(wall, index));
             if let Some((center, radius)) = wall.circle() {
-                let is_container = wall.side == Some(Side::Inside);
                 let images =
                     shifts(box_size, periodic.map(|wraps| wraps && !is_container)).map(|shift| {
                         Piece::circle(DVec2::from(center) + shift, radius, is_container, index)
@@ -56,12 +69,8 @@ impl Region {
                 pieces.extend(images.filter(|image| image.shape.bounds().meets(bounds)));
             }
         }
-        let describe =
-            |(index, wall): (usize, &Wall)| (wall.label(index), wall.side == Some(Side::Inside));
-        let walls: Vec<_> = walls.iter().enumerate().map(describe).collect();
-        let containers = walls.iter().filter(|wall| wall.1).count();
-        let tree = Tree::new(pieces, bounds, containers as i32);
-        Self { box_size, periodic, walls, tree, extent: OnceLock::new() }
+        let tree = Tree::new(pieces, bounds, &far_depths);
+        Self { box_size, periodic, walls: names, far_depths, tree, extent: OnceLock::new() }
     }
 
     fn extent(&self) -> &Extent {
@@ -133,7 +142,7 @@ impl Region {
         for piece in self.tree.pieces() {
             is_near[piece.wall] |= images.iter().any(|&image| piece.shape.enters(image));
         }
-        self.walls.iter().zip(is_near).filter(|(_, near)| !near).map(|(wall, _)| wall.0.as_str())
+        self.walls.iter().filter(move |wall| !is_near[wall.1]).map(|wall| wall.0.as_str())
     }
 
     /// The name of a wall that does not allow a disk there, as in `dish`, `3` or `left`. One that
@@ -142,7 +151,7 @@ impl Region {
         let (point, pieces) = (self.wrapped(point), self.tree.pieces());
         let side_within =
             |limit: f64| self.closed_sides(point).find(|side| side.1 < limit).map(|side| side.0);
-        let mut depths: Vec<i32> = self.walls.iter().map(|wall| wall.1 as i32).collect();
+        let mut depths = self.far_depths.clone();
         for piece in pieces {
             depths[piece.wall] += piece.crossed(self.tree.far_point(), point);
         }

@@ -31,7 +31,7 @@ pub(crate) fn self_crossing(chain: &Wall) -> Option<[[[f64; 2]; 2]; 2]> {
         barred: 0,
         wall,
     });
-    let tree = Tree::new(pieces.collect(), bounds, 0);
+    let tree = Tree::new(pieces.collect(), bounds, &[]);
     let found = tree.leaves().find_map(|cell| {
         let members = tree.pieces_in(cell).map(|piece| piece.wall);
         members.clone().find_map(|first| {

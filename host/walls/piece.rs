@@ -121,6 +121,11 @@ impl Piece {
         segments().map(move |[a, b]| Self { shape: Shape::Segment(a, b), barred, wall })
     }
 
+    /// Whether both are segments of one chain.
+    pub fn is_chained_to(&self, other: &Self) -> bool {
+        self.wall == other.wall && matches!(self.shape, Shape::Segment(..))
+    }
+
     /// 1 if the straight path crosses it to the barred side, −1 if it comes from there, or else 0.
     pub fn crossed(&self, from: DVec2, to: DVec2) -> i32 {
         let change =

@@ -58,6 +58,36 @@ fn free_areas_match_their_formulas() {
     }
 }
 
+/// The work is counted, not timed: it is that of looking through a cell.
+#[test]
+fn heaps_of_walls_have_exact_areas_and_no_crowded_cells() {
+    const COUNT: usize = 2000;
+    let (n, middle) = (COUNT as f64, DVec2::new(10.0, 8.0));
+    let heap = |wall: &dyn Fn(f64) -> Wall| (0..COUNT).map(|k| wall(k as f64 / n)).collect();
+    let around = |share: f64, by: f64| (middle + by * DVec2::from_angle(TAU * share)).into();
+    // Circles of radius r whose centres are a ring of radius a. `side` is 1 for their union, and −1
+    // for their common part. Each gives two triangles and a sector.
+    let of_ring = |r: f64, a: f64, side: f64| {
+        let (sin, cos) = (PI / n).sin_cos();
+        let reach = side * a * cos + (r * r - (a * sin).powi(2)).sqrt();
+        n * (r * r * (reach * sin / r).asin() + side * a * reach * sin)
+    };
+    let heaps: [(Vec<Wall>, f64); 7] = [
+        (heap(&|_| circle(middle.into(), 3.0, Outside)), 320.0 - 9.0 * PI),
+        (heap(&|_| rectangle([1.0, 1.0], [9.0, 5.0], Inside)), 32.0),
+        (heap(&|at| circle(middle.into(), 3.0 - at, Outside)), 320.0 - 9.0 * PI),
+        (heap(&|at| circle(around(at, 0.01), 3.0, Outside)), 320.0 - of_ring(3.0, 0.01, 1.0)),
+        (heap(&|at| circle(around(at, 2.0), 2.0, Outside)), 320.0 - of_ring(2.0, 2.0, 1.0)),
+        (heap(&|at| circle(around(at, 0.1), 7.0, Inside)), of_ring(7.0, 0.1, -1.0)),
+        (heap(&|at| rectangle([3.0 + at; 2], [6.0 - at; 2], Outside)), 311.0),
+    ];
+    for (walls, area) in heaps {
+        let region = Region::new(&walls, BOX, [true; 2]);
+        assert!(region.tree.most_in_a_cell() <= 8, "{area}: {}", region.tree.most_in_a_cell());
+        assert_relative_eq!(region.free_area(), area, max_relative = 1e-9);
+    }
+}
+
 /// The distance to the nearest wall, or −1 on the wrong side of one.
 fn clearance(walls: &[Wall], periodic: [bool; 2], point: DVec2) -> f64 {
     let steps = |axis: usize| if periodic[axis] { -1..=1 } else { 0..=0 };
@@ -103,6 +133,15 @@ fn random_mazes_agree_with_brute_force_and_monte_carlo() {
             walls.extend([circle(a, 0.2 + random(2.5), Outside), chain(&[b, c], None)]);
             let center = DVec2::new(3.0 + random(14.0), 3.0 + random(10.0));
             walls.push(star(center, 6, || 0.2 + random(2.8), Outside));
+        }
+        // A heap of circles, some across an edge of the box, and a heap of triangles.
+        for _ in 0..seed % 2 * 20 {
+            walls.push(circle([random(3.0), 6.0 + random(3.0)], 0.5 + random(1.5), Outside));
+            let center = DVec2::new(12.0 + random(2.0), 8.0 + random(2.0));
+            walls.push(star(center, 3, || 1.0 + random(1.0), Outside));
+        }
+        for _ in 0..seed / 7 * 20 {
+            walls.push(circle([9.5 + random(1.0), 7.5 + random(1.0)], 7.0, Inside));
         }
         let (region, mut hits) = (Region::new(&walls, BOX, periodic), 0);
         let [low, high] = region.bounds();
