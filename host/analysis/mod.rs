@@ -22,6 +22,7 @@ pub(crate) mod structure_factor;
 pub(crate) mod tests;
 #[cfg(test)]
 mod tilt_tests;
+pub(crate) mod twins;
 #[cfg(test)]
 pub(crate) mod wall_tests;
 
@@ -34,9 +35,7 @@ use crate::{Frame, Result};
 /// A frame's exact Delaunay mesh, whose vertices are the disks' places in its lists. Edges that cross
 /// a closed side mean nothing, and are longer than `cluster_distance` reaches.
 pub(crate) fn triangulate(frame: &Frame, cluster_distance: f64) -> Result<Triangulation<'static>> {
-    let largest = (0..frame.len()).map(|disk| frame.diameter(disk)).fold(0.0, f64::max);
-    let gaps = frame.box_size.map(|side| (side / 4.0).max(2.0 * cluster_distance * largest));
-    let torus = Torus::around(frame, gaps);
+    let torus = Torus::for_mesh(frame, cluster_distance);
     make_delaunay(Triangulation::build(torus.sides, torus.tilt, &torus.points)?)
 }
 
@@ -66,6 +65,14 @@ struct Torus {
 }
 
 impl Torus {
+    fn for_mesh(frame: &Frame, cluster_distance: f64) -> Self {
+        let largest = (0..frame.len()).map(|disk| frame.diameter(disk)).fold(0.0, f64::max);
+        Self::around(
+            frame,
+            frame.box_size.map(|side| (side / 4.0).max(2.0 * cluster_distance * largest)),
+        )
+    }
+
     fn around(frame: &Frame, gaps: [f64; 2]) -> Self {
         let gap = |axis: usize| if frame.periodic[axis] { 0.0 } else { gaps[axis] };
         let sides = [0, 1].map(|axis| frame.box_size[axis] + gap(axis));

@@ -56,10 +56,15 @@ impl Arguments {
         let has_only_log = self.input.run_file(names::TRAJECTORY).is_none() && origin.skip < rows;
         let skip = if has_only_log { 0 } else { origin.skip as u64 };
 
-        let mut analysis = None::<Analysis>;
+        let (is_alone, mut analysis) = (trajectory.len() == 1, None::<Analysis>);
         let notes = self.input.stream(&mut trajectory, skip, |frame| {
             if let Some(analysis) = &mut analysis {
                 return analysis.add(frame);
+            }
+            let is_one_spot = frame.positions.iter().all(|&at| at == frame.positions[0]);
+            if is_alone && is_one_spot && frame.len() > 1 {
+                let cause = "two disks have coincident centres, and no disk is anywhere else";
+                return Err(Error::Input(cause.to_owned()));
             }
             analysis = Some(Analysis::begin(frame, options)?);
             // A folder that cannot be made should be known before the long part.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console::say;
 use super::input::{Input, parse_positive, within};
+use crate::analysis::twins::{TWINS_NOTE, part_twins};
 use crate::formats::names;
 use crate::render::{Animation, Coloring, Drawing, Picture, Style};
 use crate::run;
@@ -63,16 +64,25 @@ impl Arguments {
             [names::FINAL_STATE, names::TRAJECTORY]
         })?;
         trajectory.ignore_motion();
+        let needs_mesh = style.mesh || !matches!(self.color, Coloring::Species | Coloring::Heading);
+        let mut has_twins = false;
+        let mut parted = |mut frame| {
+            has_twins |= needs_mesh && part_twins(&mut frame, style.cluster_distance);
+            frame
+        };
         if animated {
             let mut animation = Animation::new(&self.out, self.fps.unwrap_or(10.0));
-            let add = |frame| animation.add(Picture::new(&frame, &style)?);
+            let add = |frame| animation.add(Picture::new(&parted(frame), &style)?);
             self.input.stream(&mut trajectory, self.input.skip.unwrap_or(0), add)?;
             animation.finish()?;
         } else {
-            let frame = trajectory.select(self.frame.unwrap_or(-1))?;
+            let frame = parted(trajectory.select(self.frame.unwrap_or(-1))?);
             trajectory.take_notices().iter().for_each(|note| say(note));
             let picture = Picture::new(&frame, &style);
             picture.map_err(|error| within(trajectory.place(), error))?.save(&self.out)?;
+        }
+        if has_twins {
+            say(TWINS_NOTE);
         }
         if self.color == Coloring::Heading && !trajectory.has_headings() {
             say(&format!("warning: {}: it gives no headings, so all are 0", trajectory.place()));

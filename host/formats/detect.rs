@@ -5,11 +5,10 @@ use std::path::Path;
 
 use super::gsd::Gsd;
 use super::lammps::{Data, Dump};
-use super::npy::Npy;
 use super::table::Table;
 use super::text::{Columns, Lines, is_content};
 use super::xyz::Xyz;
-use super::{COLUMNS_OPTION, Glance, Hints, Reader, Record, reading};
+use super::{COLUMNS_OPTION, Glance, Hints, Reader, Record, npy, reading};
 use crate::text::Unpacked;
 use crate::{Error, Result};
 
@@ -39,13 +38,13 @@ pub(super) fn open_reader(path: &Path, hints: &Hints) -> Result<Box<dyn Reader>>
     let start = Unpacked::open(path).and_then(|file| file.take(8).read_to_end(&mut signature));
     start.map_err(reading(path))?;
     if signature == Gsd::SIGNATURE {
-        return Ok(Box::new(Gsd::open(path)?));
+        return Ok(Box::new(Gsd::open(path, hints)?));
     }
 
     let given = hints.columns.as_deref().map(Columns::named).transpose();
     let given = given.map_err(|cause| Error::Input(format!("{COLUMNS_OPTION}: {cause}")))?;
-    if signature.starts_with(Npy::SIGNATURE) {
-        return Ok(Box::new(Npy::open(path, given.as_ref())?));
+    if signature.starts_with(npy::SIGNATURE) {
+        return npy::open(path, given.as_ref(), hints);
     }
     let head = read_head(path)?;
     let mut lines = Lines::open(path)?;

@@ -4,6 +4,7 @@
 //! [`Records`] picks the reader. What a record lacks is filled in by `start` for a run, and by
 //! `trajectory` where there are no settings.
 
+mod cell;
 mod detect;
 pub(crate) mod gsd;
 mod lammps;

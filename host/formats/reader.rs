@@ -12,6 +12,10 @@ pub(crate) struct Hints {
     pub flatten: bool,
     /// Whether other files hold more frames of the same disks.
     pub is_one_of_many: bool,
+    /// The box for a file that gives none.
+    pub box_size: Option<[f64; 2]>,
+    /// Whether the sizes must come from the file, if only from its format's default.
+    pub needs_sizes: bool,
 }
 
 /// What is learnt of a frame in passing over it.

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use crate::box_shape::BoxShape;
 use crate::limits::{MAX_DISKS, check_memory};
+use crate::text::Numbering;
 use crate::{Error, Result};
 
 /// The disks of one frame, in id order. A list that the file does not have is empty.
@@ -18,6 +18,8 @@ pub(crate) struct Record {
     pub tilt: f64,
     /// The box's lower corner, in the file's coordinates.
     pub corner: [f64; 2],
+    /// Whether the file gives a box but no corner, which is then taken as the origin.
+    pub lacks_corner: bool,
     /// Along which axes the file says that its box is not periodic.
     pub closed: [bool; 2],
     /// Along which axes the file keeps count of crossings, by images or unwrapped centres.
@@ -38,6 +40,7 @@ pub(crate) struct Record {
     pub diameters: Vec<f64>,
     /// Where each disk stands in a text file.
     pub lines: Vec<u64>,
+    pub numbering: Numbering,
     /// Whether the file left it to the user to name the columns.
     pub used_given_columns: bool,
     /// For the user, without the file's name. Warnings begin with `warning: `.
@@ -49,15 +52,10 @@ impl Record {
         self.positions.len()
     }
 
-    /// Takes the file's own box, if it has one.
-    pub(super) fn set_box(&mut self, shape: Option<BoxShape>) {
-        self.box_size = shape.map(|shape| shape.sides);
-        BoxShape { corner: self.corner, tilt: self.tilt, .. } = shape.unwrap_or_default();
-    }
-
     /// Where to find a disk in the file.
     pub fn place(&self, disk: usize) -> String {
-        self.lines.get(disk).map_or_else(|| format!("particle {disk}"), |n| format!("line {n}"))
+        let line = self.lines.get(disk);
+        line.map_or_else(|| format!("particle {disk}"), |&line| self.numbering.place(line))
     }
 
     /// A refusal of one disk.
@@ -225,32 +223,6 @@ impl Record {
         (a - b).abs() <= 2e-5 * a.abs().max(b.abs())
     }
 }
-
-/// The box that two cell vectors span from its `corner`.
-pub(super) fn spanned(corner: [f64; 2], a: [f64; 3], b: [f64; 3]) -> Result<BoxShape, String> {
-    let sides @ [width, height] = [a[0], b[1]];
-    // Cells made from angles carry the rounding of cos 90°.
-    let is_zero = |part: f64| part.abs() <= 1e-9 * width.abs().max(height.abs());
-    if ![a[1], a[2], b[2]].into_iter().all(is_zero) {
-        return Err(
-            "the box is turned: its first edge must lie along x, and its second in the xy \
-                    plane"
-                .to_owned(),
-        );
-    }
-    if !sides.iter().all(|side| (1e-30..=1e30).contains(side)) {
-        return Err(format!(
-            "the box's sides must be positive, from 1e-30 to 1e30, not {width:?} and {height:?}"
-        ));
-    }
-    let shape = BoxShape { corner, sides, tilt: if is_zero(b[0]) { 0.0 } else { b[0] / height } };
-    if !shape.has_fair_tilt() {
-        return Err(format!("the box is tilted by {:?}, which is over 1000 times its width", b[0]));
-    }
-    Ok(shape)
-}
-
-pub(super) const TILTED_IN_Z: &str = "the box is tilted out of the plane: xz and yz must be 0";
 
 /// Refuses more disks than the stated limit or the memory allows.
 pub(super) fn check_room(disks: u64) -> Result<(), String> {

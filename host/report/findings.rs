@@ -10,6 +10,7 @@ use crate::analysis::paths::Paths;
 use crate::analysis::profile::Profile;
 use crate::analysis::rdf::{MOST_SPECIES, Rdf};
 use crate::analysis::structure_factor::StructureFactor;
+use crate::analysis::twins::{TWINS_NOTE, part_twins};
 use crate::analysis::{Particles, Structure, disk_area};
 use crate::text::short;
 use crate::{Error, Frame, Result};
@@ -36,6 +37,7 @@ pub(crate) struct Options {
 pub(crate) struct Analysis {
     paths: Paths,
     has_shrunk: bool,
+    frames_with_twins: usize,
     findings: Findings,
 }
 
@@ -67,9 +69,26 @@ fn half_box(frame: &Frame) -> f64 {
     frame.box_size[0].min(frame.box_size[1]) / 2.0
 }
 
+/// Each disk's surroundings and ψ6. Twins are looked for only if there is no mesh with them.
+fn measure(
+    frame: &Frame,
+    Options { cluster_distance, .. }: Options,
+    frames_with_twins: &mut usize,
+) -> Result<(Particles, Vec<[f64; 2]>)> {
+    Particles::measure_with_phases(frame, cluster_distance).or_else(|error| {
+        let mut parted = frame.clone();
+        if !part_twins(&mut parted, cluster_distance) {
+            return Err(error);
+        }
+        *frames_with_twins += 1;
+        Particles::measure_with_phases(&parted, cluster_distance)
+    })
+}
+
 impl Analysis {
     pub fn begin(first: Frame, options: Options) -> Result<Self> {
-        let (particles, psi6) = Particles::measure_with_phases(&first, options.cluster_distance)?;
+        let mut frames_with_twins = 0;
+        let (particles, psi6) = measure(&first, options, &mut frames_with_twins)?;
         let diameter = typical_diameter(&first);
         if let Some(r_max) = options.r_max.filter(|&r_max| r_max > half_box(&first)) {
             let half_box = short(half_box(&first));
@@ -99,7 +118,8 @@ impl Analysis {
             particles,
             notes: Vec::new(),
         };
-        let mut analysis = Self { paths: Paths::default(), has_shrunk: false, findings };
+        let mut analysis =
+            Self { paths: Paths::default(), has_shrunk: false, frames_with_twins, findings };
         analysis.paths.is_sheared = options.is_sheared;
         analysis.count_last(&psi6);
         Ok(analysis)
@@ -121,8 +141,7 @@ impl Analysis {
             (found.rings.count, self.has_shrunk) = (fitting, true);
         }
         let psi6;
-        (found.particles, psi6) =
-            Particles::measure_with_phases(&frame, found.options.cluster_distance)?;
+        (found.particles, psi6) = measure(&frame, found.options, &mut self.frames_with_twins)?;
         found.last = frame;
         self.count_last(&psi6);
         Ok(())
@@ -159,6 +178,16 @@ impl Analysis {
             let note = format!("g(r) is not split by species, as there are over {MOST_SPECIES}");
             found.notes.push(note);
         }
+        if let count @ 1.. = self.frames_with_twins {
+            found.notes.push(format!("in {count} of {} frames, {TWINS_NOTE}", found.series.len()));
+        }
+        if found.is_uneven() {
+            found.notes.push(
+                "the frames are unevenly spaced. In averages.csv a row weighs by the time that it \
+                 covers, but in g(r), S(k) and the other tables each frame counts once"
+                    .to_owned(),
+            );
+        }
         if self.has_shrunk {
             let range = short(found.rings.range());
             found.notes.push(format!("the box shrinks, so g(r) ends at {range}"));
@@ -184,6 +213,12 @@ impl Analysis {
 }
 
 impl Findings {
+    /// Whether one interval between frames is over twice another. The last may just come early.
+    fn is_uneven(&self) -> bool {
+        let gaps = || self.series.array_windows().map(|[a, b]| b.1 - a.1).filter(|&gap| gap > 0.0);
+        gaps().fold(0.0, f64::max) > 2.001 * gaps().rev().skip(1).fold(f64::INFINITY, f64::min)
+    }
+
     /// The probability density of the local packing fraction.
     pub(super) fn packing_density(&self) -> impl Iterator<Item = [f64; 2]> {
         let total = self.packing.iter().sum::<u64>() as f64 * PACKING_BIN;

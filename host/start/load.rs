@@ -11,7 +11,12 @@ use crate::{Frame, Result, Settings};
 
 pub(super) fn load(settings: &Settings, path: &Path) -> Result<Start> {
     let system = &settings.system;
-    let hints = Hints { columns: system.columns.clone(), ..Hints::default() };
+    let hints = Hints {
+        columns: system.columns.clone(),
+        box_size: system.box_size,
+        needs_sizes: settings.keeps_given_diameters(),
+        ..Hints::default()
+    };
     let mut record = Records::open(path, &hints)?.select(system.frame.unwrap_or(-1))?;
     let disks = record.len();
     if let Some(n) = system.n.filter(|&n| n != disks) {
@@ -68,8 +73,7 @@ fn warn_of_drawn_headings(record: &mut Record, settings: &Settings, types: &[u16
     let drawn = types.iter().enumerate().filter(is_drawn).count();
     if drawn > 0 {
         record.notes.push(format!(
-            "warning: it gives no headings for {drawn} swimmers, so they are drawn at random \
-             (GSD leaves out orientations that are all along x)"
+            "warning: it gives no headings for {drawn} swimmers, so they are drawn at random"
         ));
     }
 }

@@ -10,6 +10,24 @@ use crate::{Error, Result};
 /// Bounds the memory that a file with no line ends can take.
 const LONGEST_LINE: u64 = 1 << 20;
 
+/// What a message calls a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Numbering {
+    #[default]
+    Lines,
+    /// The lines spell out the rows of an array, which count from 0.
+    Rows,
+}
+
+impl Numbering {
+    pub fn place(self, line: u64) -> String {
+        match self {
+            Self::Lines => format!("line {line}"),
+            Self::Rows => format!("row {}", line.saturating_sub(1)),
+        }
+    }
+}
+
 /// A cursor over the lines of a text file.
 pub(crate) struct Lines {
     path: PathBuf,
@@ -22,6 +40,7 @@ pub(crate) struct Lines {
     unfinished: bool,
     /// Whether the file ended where more had to follow.
     ran_out: bool,
+    pub numbering: Numbering,
 }
 
 impl Lines {
@@ -31,17 +50,24 @@ impl Lines {
             Unpacked::open(path).and_then(encoding::narrowed).map_err(reading(path))?;
         let head = source.fill_buf().map_err(reading(path))?;
         let classic_mac = head.contains(&b'\r') && !head.contains(&b'\n');
-        Ok(Self {
+        let line_end = if classic_mac { b'\r' } else { b'\n' };
+        Ok(Self { line_end, numbering: Numbering::Lines, ..Self::of_rows(path, source) })
+    }
+
+    /// Lines that spell out the rows of the array in `path`.
+    pub fn of_rows(path: &Path, source: impl BufRead + Send + 'static) -> Self {
+        Self {
             path: path.to_owned(),
             source: Box::new(source),
-            line_end: if classic_mac { b'\r' } else { b'\n' },
+            line_end: b'\n',
             bytes: Vec::new(),
             text: String::new(),
             number: 0,
             held: false,
             unfinished: false,
             ran_out: false,
-        })
+            numbering: Numbering::Rows,
+        }
     }
 
     /// Moves to the next line, if there is one.
@@ -133,7 +159,7 @@ impl Lines {
 
     /// A refusal of the line with this number.
     pub fn error_at(&self, number: u64, cause: impl Display) -> Error {
-        Error::Input(format!("{}, line {number}: {cause}", self.path.display()))
+        Error::Input(format!("{}, {}: {cause}", self.path.display(), self.numbering.place(number)))
     }
 
     /// A refusal of the file as a whole.

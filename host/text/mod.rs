@@ -8,7 +8,7 @@ mod lines;
 use std::path::Path;
 
 pub(crate) use gzip::Unpacked;
-pub(crate) use lines::{Lines, comment, is_content};
+pub(crate) use lines::{Lines, Numbering, comment, is_content};
 
 use crate::{Error, Result};
 

@@ -1,6 +1,7 @@
 //! The frames of any file or run's folder. Whatever a file leaves unsaid is guessed here, and said.
 
 mod bounds;
+mod corner;
 mod crossings;
 mod folder;
 mod index;
@@ -17,6 +18,7 @@ pub(crate) use folder::is_run;
 pub use options::ReadOptions;
 
 use bounds::Bounds;
+use corner::GuessedCorner;
 use crossings::Crossings;
 use index::Index;
 use notices::Notices;
@@ -55,6 +57,7 @@ pub struct Trajectory {
     /// What was guessed for the first frame holds for all.
     diameter: Option<f64>,
     bounds: Option<Bounds>,
+    corner: GuessedCorner,
     /// `None` where no one asks how far the disks have moved.
     crossings: Option<Crossings>,
     has_headings: bool,
@@ -111,6 +114,7 @@ impl Trajectory {
             next: 0,
             diameter: options.diameter,
             bounds: None,
+            corner: GuessedCorner::default(),
             crossings: Some(Crossings::default()),
             has_headings: false,
             notices,
@@ -167,6 +171,9 @@ impl Trajectory {
         let time = self.time(&mut record);
         let kinds = self.kinds(&mut record)?;
         let largest = kinds.iter().map(|kind| kind.diameter).fold(0.0, f64::max);
+        if self.crossings.is_some() {
+            self.corner.watch(&mut record);
+        }
         let box_size = self.put_in_box(&mut record, place, largest)?;
         if let Some(crossings) = &mut self.crossings {
             crossings.count(&mut record, box_size, self.bounds.is_some_and(|of| of.is_guessed));

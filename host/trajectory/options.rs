@@ -33,6 +33,7 @@ impl ReadOptions {
     }
 
     pub(super) fn hints(&self, is_one_of_many: bool) -> Hints {
-        Hints { columns: self.columns.clone(), flatten: self.flatten, is_one_of_many }
+        let (columns, box_size) = (self.columns.clone(), self.box_size);
+        Hints { columns, flatten: self.flatten, is_one_of_many, box_size, needs_sizes: false }
     }
 }

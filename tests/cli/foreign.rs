@@ -33,6 +33,7 @@ fn the_msd_is_right_whatever_the_file_says_of_crossings_and_ids() {
         ("blocks.txt --box 10,10", 0.015, false),
         ("time-column.csv --box 10,10", 0.015, false),
         ("tracks.csv", 0.5, false),
+        ("merged-spots.csv", 1.5, false),
         ("tracks.csv --periodic false,false --diameter 9", 0.5, false),
     ] {
         let (sandbox, messages) = analyze(arguments);
@@ -70,6 +71,8 @@ fn each_file_gives_its_disks_and_says_what_was_assumed() {
         ("cut-last.dump", 1, "1:1,1,2", "line 21: the frame is cut short"),
         ("empty-first.dump", 1, "1:1,1,2", "no disks are left out: 1"),
         ("monolayer.dump --flatten", 1, "1:1,1,2", ""),
+        ("turned-cell.dump", 1, "1:2,2,1", "turned by -36.8699°"),
+        ("merged-spots.csv", 3, "A,1,3", "in 1 of 3 frames, some disks share a centre"),
         ("no-types.xyz --columns x,y,z,radius --box 10,10", 1, "A,1,3", ""),
     ] {
         let (sandbox, messages) = analyze(arguments);
@@ -84,6 +87,28 @@ fn each_file_gives_its_disks_and_says_what_was_assumed() {
     for (name, advice) in [("no-types.xyz", "--columns"), ("monolayer.dump", "--flatten")] {
         assert_mentions(&with_case(name).fail(2, &format!("analyze {name}")), &[advice]);
     }
+}
+
+#[test]
+fn merged_spots_can_be_drawn_with_their_mesh() {
+    let messages =
+        with_case("merged-spots.csv").run("render merged-spots.csv -o a.svg --mesh --frame 1");
+    assert_mentions(&messages.stderr, &["share a centre"]);
+}
+
+#[test]
+fn the_comment_of_plain_xyz_gives_the_lag() {
+    assert_eq!(analyze("timed.xyz").0.numbers("out/msd.csv", "time"), [0.0, 0.5]);
+}
+
+#[test]
+fn a_sheared_box_needs_its_corner() {
+    let (sandbox, messages) = analyze("centred-shear.xyz");
+    assert_mentions(&messages, &["warning", "corner is a guess that changes the MSD"]);
+    let text = sandbox.text("centred-shear.xyz").replace("pbc", "Origin=\"-5 -5 0\" pbc");
+    sandbox.write("placed.xyz", text);
+    assert!(!sandbox.run("analyze placed.xyz --out out --plots svg").stderr.contains("corner"));
+    assert_relative_eq!(sandbox.numbers("out/msd.csv", "msd")[..], [0.0; 4][..], epsilon = 1e-12);
 }
 
 #[test]
@@ -110,12 +135,18 @@ fn a_cropped_crystal_is_perfect_away_from_its_border() {
 #[test]
 fn a_start_has_its_own_headings_or_says_that_it_has_none() {
     let start = |name: &str| format!("run --preset abp-dilute --steps 0 --set system.start={name}");
-    let sandbox = with_case("quaternions.xyz");
-    assert!(!sandbox.run(&start("quaternions.xyz")).stderr.contains("random"));
-    let state = diskflip::Trajectory::open(sandbox.path("out/final.xyz")).unwrap().next();
-    assert_relative_eq!(state.unwrap().unwrap().headings[..], [FRAC_PI_2, 0.0][..], epsilon = 1e-6);
-
-    let messages = with_case("all-east.gsd").run(&start("all-east.gsd")).stderr;
+    for (name, headings, said) in [
+        ("quaternions.xyz", [FRAC_PI_2, 0.0], ""),
+        ("compute-quaternion.dump", [FRAC_PI_2; 2], "read as the quaternion w x y z"),
+        ("all-east.gsd", [0.0; 2], "along +x"),
+    ] {
+        let sandbox = with_case(name);
+        let messages = sandbox.run(&start(name)).stderr;
+        assert!(messages.contains(said) && !messages.contains("random"), "{messages}");
+        let state = diskflip::Trajectory::open(sandbox.path("out/final.xyz")).unwrap().next();
+        assert_relative_eq!(state.unwrap().unwrap().headings[..2], headings[..], epsilon = 1e-6);
+    }
+    let messages = with_case("turned-cell.dump").run(&start("turned-cell.dump")).stderr;
     assert_mentions(&messages, &["no headings", "drawn at random"]);
     assert_mentions(&with_case("cut-last.dump").fail(2, &start("cut-last.dump")), &["cut short"]);
 }

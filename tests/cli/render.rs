@@ -36,7 +36,7 @@ fn overlaps_marks_the_pair_that_collided() {
 fn options_that_cannot_work_are_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("state.xyz", xyz(0, &["A 1 1"]));
-    sandbox.write("film.xyz", xyz(0, &["A 1 1", "A 3 3"]) + &xyz(1, &["A 1 1", "A 1 1"]));
+    sandbox.write("film.xyz", xyz(0, &["A 1 1", "A 3 3"]) + &xyz(1, &["A 1 1", "A nan 1"]));
     sandbox.write("a.gif", "an earlier film");
     let before = sandbox.contents("");
     for (arguments, mentions) in [
@@ -48,7 +48,7 @@ fn options_that_cannot_work_are_refused() {
         ("state.xyz -o a.png --color overlaps", "needs a run's folder"),
         (". -o a.gif --color overlaps", "only the checkpoint's step"),
         (". -o a.png --color overlaps", "checkpoint"),
-        ("film.xyz -o a.gif --mesh", "film.xyz, frame 1: two disks have coincident centres"),
+        ("film.xyz -o a.gif --mesh", "film.xyz, line 8: column 2"),
         ("state.xyz -o a.png --diameter 100", "79 times the area of the box"),
         ("state.xyz -o a.png --size 1000000", "--size"),
     ] {

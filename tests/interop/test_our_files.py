@@ -78,15 +78,19 @@ def test_gsd_can_append_to_the_trajectory(out: Path) -> None:
         assert trajectory[-1].particles.velocity.all()
 
 
-def test_ase_reads_the_final_state(out: Path) -> None:
-    atoms = ase.io.read(out / "final.xyz")
+@pytest.mark.parametrize("parser", ["extxyz", "cextxyz"], ids=["ASE's own", "the extxyz package"])
+def test_ase_reads_the_final_state(out: Path, parser: str) -> None:
+    atoms = ase.io.read(out / "final.xyz", format=parser)
     assert isinstance(atoms, Atoms)
     assert_array_equal(atoms.cell[:], np.diag([*BOX, 1]))
     assert list(atoms.pbc) == [True, True, False]
     assert (atoms.info["step"], atoms.info["time"]) == (400, 20.0)
-    assert list(atoms.arrays["type"]) == NAMES
+    # The extxyz package takes each byte for a letter.
+    encoding = "latin-1" if parser == "cextxyz" else "utf-8"
+    assert [name.encode(encoding).decode() for name in atoms.arrays["type"]] == NAMES
     assert_array_equal(2 * atoms.arrays["radius"], DIAMETERS)
     assert_allclose(np.exp(1j * atoms.arrays["theta"]), np.exp(1j * HEADINGS), atol=1e-8)
     images, positions = np.divmod(START + VELOCITIES * 20.0, BOX)
     assert_allclose(atoms.positions[:, :2], positions, atol=1e-6)
     assert_array_equal(atoms.arrays["image"][:, :2], images)
+    assert_array_equal(atoms.arrays["map_shift"], atoms.arrays["image"])

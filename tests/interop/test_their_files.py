@@ -99,6 +99,14 @@ def test_ase_extended_xyz(run: Run, tmp_path: Path) -> None:
     assert_loads(run, "state", headings=True, species=("Ar", "Kr"))
 
 
+def test_ase_turned_cell(run: Run, tmp_path: Path) -> None:
+    atoms = atoms_of_state()
+    atoms.rotate(130, "z", rotate_cell=True)
+    atoms.new_array("theta", HEADINGS + np.radians(130))
+    ase.io.write(tmp_path / "state", atoms, format="extxyz")
+    assert_loads(run, "state", headings=True, species=("Ar", "Kr"))
+
+
 def test_ase_plain_xyz(run: Run, tmp_path: Path) -> None:
     ase.io.write(tmp_path / "state", atoms_of_state(), format="xyz")
     assert_loads(run, "state", system="box = [15, 12]", species=("Ar", "Kr"))
@@ -116,6 +124,18 @@ def test_numpy_table(run: Run, tmp_path: Path, delimiter: str) -> None:
     assert_loads(run, "state", headings=True, system="box = [15, 12]")
 
 
+@pytest.mark.parametrize("text", ["<U5", ">U5", "S5"])
+def test_numpy_fields(run: Run, tmp_path: Path, text: str) -> None:
+    fields = [("type", text), ("pos", ">f8", 2), ("seen", "?"), ("θ", "f4"), ("image", "i2", 2)]
+    disks = np.zeros(COUNT, np.dtype([*fields, ("date", "M8[s]")], align=True))
+    disks["type"], disks["pos"] = np.array(["small", "big"])[TYPES], POSITIONS
+    disks["θ"], disks["image"] = HEADINGS, IMAGES
+    with pytest.warns(UserWarning, match="format 3.0"):
+        np.save(tmp_path / "state.npy", disks)
+    box, species = "box = [15, 12]", ("small", "big")
+    assert_loads(run, "state.npy", images=True, headings=True, system=box, species=species)
+
+
 def run_lammps(folder: Path, style: str, commands: str) -> None:
     """Build the state in LAMMPS, then run the commands."""
     (left, bottom), (right, top) = CORNER, CORNER + BOX
@@ -131,6 +151,8 @@ def run_lammps(folder: Path, style: str, commands: str) -> None:
         script.append(f"{atom} image {IMAGES[index, 0]} {IMAGES[index, 1]} 0")
         if "sphere" in style:
             script.append(f"{atom} diameter {DIAMETERS[index]}")
+        if "ellipsoid" in style:
+            script.append(f"{atom} shape 1 1 1\n{atom} quat 0 0 1 {np.degrees(theta)}")
         if "dipole" in style:
             script.append(f"{atom} dipole {np.cos(theta)} {np.sin(theta)} 0")
     (folder / "in.lmp").write_text("\n".join([*script, commands, ""]))
@@ -159,6 +181,14 @@ def test_lammps_dumps(run: Run, tmp_path: Path) -> None:
     columns = "id type x y z diameter density q mux muy muz ix iy iz"
     system = f"columns = {columns.split()}"
     assert_loads(run, "hybrid.data", images=True, headings=True, system=system)
+
+
+def test_lammps_computed_quaternions(run: Run, tmp_path: Path) -> None:
+    columns = "id type x y c_q[*]"
+    for name, order in [("first", "quatw quati quatj quatk"), ("last", "quati quatj quatk quatw")]:
+        dump = f"compute q all property/atom {order}\ndump 1 all custom 1 {name} {columns}\nrun 0"
+        run_lammps(tmp_path, "ellipsoid", dump)
+        assert_loads(run, name, headings=True, rounding=1e-4)
 
 
 @pytest.mark.parametrize("style", ["atomic", "sphere", "charge", "molecular", "full"])

@@ -110,7 +110,8 @@ def test_trackpy_with_disks_that_come_and_go(analyze: Analyze, tmp_path: Path) -
     tracks.to_csv(tmp_path / "tracks.csv.gz")
     np.save(tmp_path / "tracks.npy", paths)
     theirs = trackpy.emsd(tracks.reset_index(drop=True), mpp=1, fps=1, max_lagtime=10)
-    for name in ["tracks.csv.gz", "tracks.npy"]:
+    np.save(tmp_path / "records.npy", tracks.to_records(index=False))
+    for name in ["tracks.csv.gz", "tracks.npy", "records.npy"]:
         msd = analyze(tmp_path / name, "--periodic=false,false", "--diameter=11")[0]("msd")["msd"]
         assert_allclose(msd, plain_msd(paths), rtol=1e-8)
         # trackpy weights a track by its independent moves, and diskflip by all of them.
@@ -149,3 +150,21 @@ def test_gsd_with_and_without_images(analyze: Analyze, tmp_path: Path, images: s
     table, messages = analyze(tmp_path / "film.gsd.gz")
     assert_allclose(table("msd")["msd"], plain_msd(paths), rtol=1e-5)
     assert ("no image counts" in messages) == (images != "all")
+
+
+def test_gsd_leaves_out_what_has_its_default(analyze: Analyze, tmp_path: Path) -> None:
+    """Walkers that set out from the middle of a unit box."""
+    paths = (walkers()[:5] - walkers()[0]) / 100
+    with gsd.hoomd.open(tmp_path / "film.gsd", "w") as trajectory:
+        for centres in paths:
+            frame = gsd.hoomd.Frame()
+            frame.configuration.box = [1, 1, 1, 0, 0, 0]
+            frame.particles.N = len(centres)
+            frame.particles.position = np.pad(centres, [(0, 0), (0, 1)])
+            trajectory.append(frame)
+        for chunk in ["configuration/box", "particles/position"]:
+            trajectory.flush()
+            assert not trajectory.file.chunk_exists(0, chunk)
+    table, messages = analyze(tmp_path / "film.gsd", "--diameter=0.01")
+    assert_allclose(table("msd")["msd"], plain_msd(paths), rtol=1e-5)
+    assert "default, 1 \u00d7 1" in messages

@@ -1,13 +1,15 @@
 //! Reading the frames of the HOOMD schema.
+//!
+//! Writers leave out a chunk that has frame 0's values, or, if frame 0 has none, the schema's default.
 
 use std::path::Path;
 
 use super::file::{Chunk, GsdFile};
 use super::layout;
 use crate::Result;
-use crate::box_shape::BoxShape;
-use crate::formats::record::{TILTED_IN_Z, check_room, spanned};
-use crate::formats::{Glance, Reader, Record};
+use crate::formats::cell::{Cell, TILTED_IN_Z};
+use crate::formats::record::check_room;
+use crate::formats::{Glance, Hints, Reader, Record};
 
 pub(in crate::formats) struct Gsd {
     file: GsdFile,
@@ -15,14 +17,32 @@ pub(in crate::formats) struct Gsd {
     frame: u64,
     /// By default HOOMD-blue writes images in frame 0 only, and they then go out of date.
     updates_images: bool,
+    /// Whether a frame with no box has the default one. A script may also just have forgotten it.
+    has_default_box: bool,
+    needs_sizes: bool,
 }
 
 impl Gsd {
     pub const SIGNATURE: [u8; 8] = layout::MAGIC.to_le_bytes();
 
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, hints: &Hints) -> Result<Self> {
         let file = GsdFile::open(path)?;
-        Ok(Self { updates_images: file.updates(layout::IMAGE), file, frame: 0 })
+        let (updates_images, needs_sizes) = (file.updates(layout::IMAGE), hints.needs_sizes);
+        let mut gsd = Self { file, frame: 0, updates_images, has_default_box: false, needs_sizes };
+        gsd.has_default_box = hints.box_size.is_none() && gsd.fits_default_box();
+        gsd.frame = 0;
+        Ok(gsd)
+    }
+
+    /// Whether it holds the disks of every frame that has no other. Damage is named later.
+    fn fits_default_box(&mut self) -> bool {
+        let fits = |[x, y, _]: [f64; 3]| (x.abs().max(y.abs()) <= 0.5).then_some(());
+        self.file.find(0, layout::BOX).is_none()
+            && (0..self.file.frames).all(|frame| {
+                self.frame = frame;
+                self.chunk(frame, layout::BOX).is_some()
+                    || self.per_disk(layout::POSITION, fits).is_ok()
+            })
     }
 
     /// What a frame leaves out, it inherits from frame 0.
@@ -50,14 +70,19 @@ impl Gsd {
         chunk.map_or(Ok(Vec::new()), |chunk| self.file.read(chunk, disks, convert))
     }
 
-    fn shape(&mut self) -> Result<Option<BoxShape>> {
-        let Some(chunk) = self.chunk(self.frame, layout::BOX) else { return Ok(None) };
+    fn shape(&mut self) -> Result<Option<Cell>> {
+        let Some(chunk) = self.chunk(self.frame, layout::BOX) else {
+            let unit = Cell::spanned([-0.5; 2], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]).ok();
+            return Ok(unit.filter(|_| self.has_default_box));
+        };
         let values = self.file.read(chunk, 6, |[x]| Some(x))?;
         let (width, height, shift) = (values[0], values[1], values[3] * values[1]);
         // The box is centred on the origin. Ours is written so that its corner stays put under shear.
         let left = if self.file.is_ours { -width / 2.0 } else { -width.midpoint(shift) };
-        let shape = if values[4..].iter().all(|tilt| tilt.abs() < 1e-9) {
-            spanned([left, -height / 2.0], [width, 0.0, 0.0], [shift, height, 0.0])
+        let shape = if width.min(height) < 0.0 {
+            Err(format!("the box's sides must be positive, not {width:?} and {height:?}"))
+        } else if values[4..].iter().all(|tilt| tilt.abs() < 1e-9) {
+            Cell::spanned([left, -height / 2.0], [width, 0.0, 0.0], [shift, height, 0.0])
         } else {
             Err(TILTED_IN_Z.to_owned())
         };
@@ -73,16 +98,11 @@ impl Gsd {
             record.heights.push(z);
             Some([x + right, y + top])
         })?;
-        match (disks, record.len()) {
-            // Writers leave out a chunk of default values: here, one disk at the origin.
-            (1, 0) => record.positions.push([right, top]),
-            (2.., 0) => {
-                return Err(
-                    record.error(format!("{} is missing from frame {frame}", layout::POSITION))
-                );
-            }
-            _ => {}
+        if record.len() == 0 && disks > 1 {
+            let warning = "warning: a frame has no positions, so all its disks are at the origin";
+            record.notes.push(warning.to_owned());
         }
+        record.positions.resize(disks as usize, [right, top]);
         Ok(())
     }
 
@@ -139,7 +159,12 @@ impl Reader for Gsd {
             counts_crossings: [self.updates_images; 2],
             ..Record::default()
         };
-        record.set_box(self.shape()?);
+        if let Some(cell) = self.shape()? {
+            cell.hold(&mut record);
+            if self.chunk(self.frame, layout::BOX).is_none() {
+                record.notes.push("it has no box, so that is GSD's default, 1 × 1".to_owned());
+            }
+        }
         self.read_positions(&mut record)?;
         self.read_types(&mut record)?;
         record.images = self.per_disk(layout::IMAGE, |[x, y, _]| Some([x as i32, y as i32]))?;
@@ -147,6 +172,15 @@ impl Reader for Gsd {
         self.read_diameters(&mut record)?;
         record.headings =
             self.per_disk(layout::ORIENTATION, |turn| Some(Record::heading_of_quaternion(turn)))?;
+        if record.headings.is_empty() {
+            record.headings = vec![0.0; record.len()];
+            let note = "a frame has no orientations, so its headings are GSD's default, along +x";
+            record.notes.push(note.to_owned());
+        }
+        if record.diameters.is_empty() && self.needs_sizes {
+            record.diameters = vec![1.0; record.len()];
+            record.notes.push("it gives no sizes, so the diameter is GSD's default, 1".to_owned());
+        }
         self.frame += 1;
         Ok(Some(record))
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::Result;
-use crate::formats::record::{TILTED_IN_Z, spanned};
+use crate::formats::cell::{Cell, TILTED_IN_Z};
 use crate::formats::text::{Columns, Count, Lines, Rows, Separator, real, reals, whole, words};
 use crate::formats::{COLUMNS_OPTION, Record, quoted};
 
@@ -82,6 +82,11 @@ impl Data {
                     return Err(lines.error("there is a second Atoms section"));
                 }
                 ("atoms", _) => record = Some(data.atoms(&mut lines, given)?),
+                ("ellipsoids", _) if let Some(record) = &mut record => {
+                    let warning = "warning: its Ellipsoids section holds headings, but is not used";
+                    record.notes.push(warning.to_owned());
+                    section = Some(text);
+                }
                 // Unused, but the last section is where a file shows that it was cut short.
                 ("velocities", _) if let Some(count) = data.count => {
                     count.skip(&mut lines, is_section)?;
@@ -158,7 +163,8 @@ impl Data {
             return Err(lines.error("the header has no box: `xlo xhi` or `ylo yhi` is missing"));
         };
         let b = [self.shift.unwrap_or(b[0]), b[1], b[2]];
-        let bounds = Some(spanned(self.corner, a, b).map_err(|cause| lines.error_at(line, cause))?);
+        let bounds =
+            Some(Cell::spanned(self.corner, a, b).map_err(|cause| lines.error_at(line, cause))?);
         let style = lines.text().split_once('#').map(|(_, style)| style.to_lowercase());
         let style = style
             .as_deref()

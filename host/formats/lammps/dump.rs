@@ -1,8 +1,7 @@
 //! Dumps: frames of `ITEM:` headings, each followed by its values.
 
 use crate::Result;
-use crate::box_shape::BoxShape;
-use crate::formats::record::{TILTED_IN_Z, spanned};
+use crate::formats::cell::{Cell, TILTED_IN_Z};
 use crate::formats::text::{Columns, Count, Lines, Rows, Separator, reals, whole, words};
 use crate::formats::{Glance, Reader, Record, quoted};
 
@@ -15,7 +14,7 @@ struct Heading {
     step: Option<u64>,
     time: Option<f64>,
     count: Count,
-    bounds: BoxShape,
+    bounds: Cell,
     closed: [bool; 2],
     columns: Columns,
 }
@@ -88,7 +87,7 @@ impl Dump {
         }
     }
 
-    fn bounds(&mut self, flags: &[&str]) -> Result<BoxShape> {
+    fn bounds(&mut self, flags: &[&str]) -> Result<Cell> {
         let first_line = self.lines.number() + 1;
         let (a, b, corner);
         if flags.contains(&"abc") {
@@ -109,7 +108,7 @@ impl Dump {
             let (x, right) = (low - xy.min(0.0), high - xy.max(0.0));
             (a, b, corner) = ([right - x, 0.0, 0.0], [xy, top - y, 0.0], [x, y]);
         }
-        spanned(corner, a, b).map_err(|cause| self.lines.error_at(first_line, cause))
+        Cell::spanned(corner, a, b).map_err(|cause| self.lines.error_at(first_line, cause))
     }
 
     /// The two ends, and the tilt.

@@ -8,7 +8,7 @@ use blocks::{Blocks, Label};
 use layout::Layout;
 use stamps::Stamps;
 
-use super::text::{Columns, Lines, Rows, is_content};
+use super::text::{Columns, Lines, Rows, Separator, is_content};
 use super::{Glance, Hints, Reader, Record, quoted};
 use crate::Result;
 
@@ -39,13 +39,32 @@ struct Part {
 impl Table {
     /// `head` is its first lines. `given` serves if it has no header.
     pub fn read(
-        mut lines: Lines,
+        lines: Lines,
         head: &[String],
         given: Option<&Columns>,
         hints: &Hints,
     ) -> Result<Self> {
         let layout =
             Layout::find(head, given).map_err(|(line, cause)| lines.error_at(line, cause))?;
+        Self::laid_out(lines, layout, hints)
+    }
+
+    /// Of lines that are all rows, with tabs between their fields.
+    pub fn of_rows(lines: Lines, columns: Columns, hints: &Hints) -> Result<Self> {
+        let layout = Layout {
+            separator: Separator::Mark('\t'),
+            width: columns.width(),
+            columns,
+            first_row: 1,
+            // The file names its own columns, though in no line.
+            header: Some(""),
+            notes: Vec::new(),
+            titles: Vec::new(),
+        };
+        Self::laid_out(lines, layout, hints)
+    }
+
+    fn laid_out(mut lines: Lines, layout: Layout<'_>, hints: &Hints) -> Result<Self> {
         let Layout { mut columns, mut notes, header, .. } = layout;
         if let Some(&(line, title)) = layout.titles.first() {
             let more = if layout.titles.len() > 1 { " and the text below it" } else { "" };

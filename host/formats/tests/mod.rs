@@ -1,5 +1,6 @@
 //! The readers and writers, against files that these tests spell out themselves.
 
+mod conventions;
 mod forms;
 mod fuzz;
 mod refusals;

@@ -32,7 +32,9 @@ fn bad_xyz() {
         ("2\n\nA 1 1 0\nA 2 2 0.5\n", 4, "three-dimensional"),
         ("1\n\n1 2 0\n", 3, "could be"),
         ("3\n\n1 2 0 1\n3 4 0 1\n5 2 0 1\n", 3, "seems to be x"),
-        ("1\nLattice=\"9 1 0 0 9 0 0 0 1\"\nA 1 1 0\n", 2, "must lie along x"),
+        ("1\nLattice=\"9 0 1 0 9 0 0 0 1\"\nA 1 1 0\n", 2, "out of the plane"),
+        ("1\nLattice=\"0 9 9 0\"\nA 1 1 0\n", 2, "anticlockwise"),
+        ("1\nLattice=\"8 6 -6 8\" Properties=xs:R:1:y:R:1\n1 1\n", 3, "both be scaled"),
         ("1\nLattice=\"9 0 0 1e9 9 0 0 0 1\"\nA 1 1 0\n", 2, "1000 times its width"),
         ("1\nLattice=\"9 0 1 9\" Properties=xu:R:1:y:R:1\n1 1\n", 3, "both unwrapped"),
         ("1\nLattice=\"9 0 0 0 -9 0 0 0 1\"\nA 1 1 0\n", 2, "positive"),
@@ -139,15 +141,12 @@ fn bad_gsd() {
         chunks.get_mut(name).unwrap().1[index] = value;
         assert_refused(foreign_gsd(2, &[chunks]), &ReadOptions::default(), place, cause);
     }
-    let mut chunks = chunks(&three_disks());
     assert_refused(
-        foreign_gsd(3, &[chunks.clone()]),
+        foreign_gsd(3, &[chunks(&three_disks())]),
         &ReadOptions::default(),
         "",
         "version is 3.0",
     );
-    chunks.remove("particles/position");
-    assert_refused(foreign_gsd(2, &[chunks]), &ReadOptions::default(), "", "position is missing");
     assert_refused(foreign_gsd(2, &[]), &ReadOptions::default(), "", "no frames");
 }
 

@@ -245,6 +245,7 @@ pub(super) fn films() -> Vec<Form> {
         rounding: 0.0,
         columns: "",
     };
+    let fields = "[('pos', '<f8', (2,)), (('title', 'more'), [('theta', '<f8')])]";
     let centres = [1.0, 2.0, 5.0, 6.0, 1.5, 2.0, f64::NAN, f64::NAN];
     vec![
         form(
@@ -254,6 +255,7 @@ pub(super) fn films() -> Vec<Form> {
         form("blocks", b"# t = 0\n# x y\n1 2\n5 6\n# t = 1\n# x y\n1.5 2\n5 7\n"),
         form("bare blocks", b"0,1\n1.5,2.5\n5.5,6.5\n\n1.5,2.6\n5.5,6.6\n\n1.5,2.7\n"),
         form("array", &npy(&[2, 3], false, &[1.0, 2.0, 0.0, 5.0, 6.0, 0.0])),
+        form("array with fields", &array(fields, &[2, 2], false, &centres.repeat(2)[..12])),
         form("array of frames", &npy(&[2, 2, 2], false, &centres)),
         form("array by columns", &npy(&[2, 2, 2], true, &[1.0, 1.5, 5.0, 5.0, 2.0, 2.0, 6.0, 7.0])),
     ]
@@ -265,9 +267,14 @@ pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn npy(shape: &[u64], fortran_order: bool, values: &[f64]) -> Vec<u8> {
+    array("'<f8'", shape, fortran_order, values)
+}
+
+/// Its items, which `descr` describes, are made of doubles.
+pub(super) fn array(descr: &str, shape: &[u64], fortran_order: bool, values: &[f64]) -> Vec<u8> {
     let shape = format!("{shape:?}").replace('[', "(").replace(']', ")");
     let order = if fortran_order { "True" } else { "False" };
-    let header = format!("{{'descr': '<f8', 'fortran_order': {order}, 'shape': {shape}, }}\n");
+    let header = format!("{{'descr': {descr}, 'fortran_order': {order}, 'shape': {shape}, }}\n");
     let start = [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()];
     start.concat().into_iter().chain(values.iter().flat_map(|x| x.to_le_bytes())).collect()
 }

@@ -1,5 +1,6 @@
 //! What the columns of a text file mean, going by their names.
 
+use super::headings::Quartet;
 use crate::formats::quoted;
 
 /// The column that holds one coordinate of the centre.
@@ -26,6 +27,8 @@ pub(in crate::formats) struct Columns {
     pub(super) direction: Option<[usize; 2]>,
     /// w, x, y and z.
     pub(super) quaternion: Option<[usize; 4]>,
+    /// What may be a quaternion, if nothing else gives the headings.
+    pub(super) quartet: Option<Quartet>,
     pub(super) size: Option<(usize, f64)>,
     /// These four mean something only in a table.
     pub frame: Option<usize>,
@@ -42,7 +45,7 @@ const SCALED_UNWRAPPED: &str = "*su";
 const IMAGE: &str = "image* i* periodicimage* mapshift*";
 const DIRECTION: &str = "mu* dipole* dipoleorientation*";
 const ID: &str = "id particleid particleidentifier atomid";
-const TYPE: &str = "type particletype atomtype typelabel species typeid kind element";
+const TYPE: &str = "type particletype atomtype typelabel species typeid kind element atomicnumber";
 const ANGLE: &str = "theta θ heading angle thetadeg headingdeg angledeg";
 const QUATERNION: &str = "orientation* quat* quaternion* q*";
 const FRAME: &str = "frame timestep step frames frameno framenr framenum framenumber frameid \
@@ -75,6 +78,7 @@ impl Columns {
                 let [w, x, y, z] = parts.map(|part| keys.first(QUATERNION, part));
                 Some([w?, x?, y?, z?])
             });
+        let has_headings = angle.is_some() || direction.is_some() || quaternion.is_some();
         let frame = keys.first(FRAME, "");
         let is_frame = |&column: &usize| frame.is_some_and(|frame| keys.0[frame] == keys.0[column]);
         Ok(Self {
@@ -86,6 +90,7 @@ impl Columns {
             direction: direction.filter(|_| angle.is_none()).map(Into::into),
             size: keys.find("diameter", "")?.map(|column| (column, 1.0)).or(radius),
             quaternion: quaternion.filter(|_| angle.is_none() && direction.is_none()),
+            quartet: Quartet::find(&names).filter(|_| !has_headings),
             frame,
             frame_again: (0..names.len()).filter(is_frame).nth(1),
             time: keys.first(TIME, ""),
@@ -132,7 +137,8 @@ impl Columns {
         self.read().len()
     }
 
-    fn read(&self) -> Vec<usize> {
+    /// The columns that are known to mean something.
+    pub fn read(&self) -> Vec<usize> {
         let mut read = vec![self.z, self.id, self.kind];
         read.extend([self.frame, self.frame_again, self.time, self.track]);
         read.extend([self.angle, self.size].map(|scaled| scaled.map(|(column, _)| column)));
@@ -142,15 +148,37 @@ impl Columns {
         read.into_iter().flatten().collect()
     }
 
-    /// A note that names the columns that are left unread, if any are.
-    pub fn unread_note(&self) -> Option<String> {
+    /// The columns with a name that are not known to mean anything.
+    pub(super) fn unread(&self) -> Vec<usize> {
         let read = self.read();
-        let unread =
-            |(column, name): &(usize, &String)| !read.contains(column) && !key(name).is_empty();
-        let names: Vec<&str> =
-            self.names.iter().enumerate().filter(unread).map(|(_, name)| name.as_str()).collect();
-        (!names.is_empty()).then(|| format!("ignored the columns {}", quoted(&names.join(" "))))
+        let is_unread =
+            |column: &usize| !read.contains(column) && !key(self.name(*column)).is_empty();
+        (0..self.width()).filter(is_unread).collect()
     }
+
+    /// A note that names the columns that are left unread, if any are. A quartet has its own.
+    pub fn unread_note(&self) -> Option<String> {
+        let quartet = self.quartet.as_ref().filter(|quartet| quartet.is_named());
+        let mut unread = self.unread();
+        unread.retain(|column| quartet.is_none_or(|of| !of.columns.contains(column)));
+        (!unread.is_empty()).then(|| format!("ignored the columns {}", self.listed(&unread)))
+    }
+
+    /// The names of some columns, for a message.
+    pub(super) fn listed(&self, columns: &[usize]) -> String {
+        quoted(&columns.iter().map(|&column| self.name(column)).collect::<Vec<_>>().join(" "))
+    }
+}
+
+/// A name for each of the `width` values of one property: `pos` gives `pos.x`, `pos.y` and `pos.z`.
+pub(in crate::formats) fn part_names(name: &str, width: usize) -> Vec<String> {
+    let parts = match width {
+        1 => return vec![name.to_owned()],
+        2 | 3 => &["x", "y", "z"][..width],
+        4 => &["1", "2", "3", "4"],
+        _ => return vec![String::new(); width],
+    };
+    parts.iter().map(|part| format!("{name}.{part}")).collect()
 }
 
 fn says_degrees(text: &str) -> bool {
@@ -158,7 +186,7 @@ fn says_degrees(text: &str) -> bool {
 }
 
 /// A name without its case, punctuation and unit: `Pos_X [µm]` is `posx`.
-fn key(name: &str) -> String {
+pub(super) fn key(name: &str) -> String {
     let bare = name.split(['[', '(', '/']).next().unwrap_or(name);
     bare.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

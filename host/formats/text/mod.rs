@@ -3,12 +3,13 @@
 mod columns;
 mod count;
 mod fields;
+mod headings;
 mod numbers;
 mod rows;
 mod type_names;
 
 pub(super) use crate::text::{Lines, comment, is_content};
-pub(super) use columns::Columns;
+pub(super) use columns::{Columns, part_names};
 pub(super) use count::Count;
 pub(super) use fields::{Separator, words};
 pub(crate) use numbers::whole;

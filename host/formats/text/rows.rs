@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::fields::filled;
+use super::headings::unused_note;
 use super::numbers::{DecimalMarks, not_a_number};
 use super::type_names::TypeNames;
 use super::{Columns, Lines, Separator, is_missing, real, whole};
-use crate::box_shape::BoxShape;
+use crate::formats::cell::Cell;
 use crate::formats::record::check_room;
 use crate::formats::{Record, quoted};
+use crate::text::Numbering;
 use crate::{Error, Result};
 
 /// The rows of one frame. It grows with the rows that are there, whatever a header claims.
@@ -16,30 +18,28 @@ pub(in crate::formats) struct Rows {
     columns: Columns,
     separator: Separator,
     width: usize,
-    bounds: Option<BoxShape>,
+    cell: Option<Cell>,
     record: Record,
     types: TypeNames,
     marks: DecimalMarks,
     fields: Vec<Range<usize>>,
+    /// The values of the columns' quartet, with NaN for what is no number.
+    quartets: Vec<[f64; 4]>,
 }
 
 impl Rows {
     /// For rows of `width` fields, of which the first have the names of `columns`.
-    pub fn new(
-        columns: Columns,
-        separator: Separator,
-        width: usize,
-        bounds: Option<BoxShape>,
-    ) -> Self {
+    pub fn new(columns: Columns, separator: Separator, width: usize, cell: Option<Cell>) -> Self {
         Self {
             width: width.max(columns.width()),
             columns,
             separator,
-            bounds,
+            cell,
             record: Record::default(),
             types: TypeNames::default(),
             marks: DecimalMarks::default(),
             fields: Vec::new(),
+            quartets: Vec::new(),
         }
     }
 
@@ -67,7 +67,11 @@ impl Rows {
     }
 
     pub fn refusal(&self, lines: &Lines, column: usize, cause: &str) -> Error {
-        lines.error(format!("column {} ({}): {cause}", column + 1, self.columns.names[column]))
+        let name = self.columns.name(column);
+        if lines.numbering == Numbering::Rows {
+            return lines.error(format!("field {name}: {cause}"));
+        }
+        lines.error(format!("column {} ({name}): {cause}", column + 1))
     }
 
     /// Finds the fields of the present line.
@@ -114,28 +118,25 @@ impl Rows {
 
         let (mut position, mut image) = ([0.0; 2], [0; 2]);
         for (axis, coordinate) in columns.axes.iter().enumerate() {
-            let value = number(coordinate.column)?;
-            position[axis] = match (self.bounds, coordinate.scaled) {
-                (Some(bounds), true) => value * bounds.sides[axis],
-                (Some(bounds), false) => value - bounds.corner[axis],
-                (None, false) => value,
-                (None, true) => {
-                    return Err((coordinate.column, "it is scaled, but there is no box".into()));
-                }
-            };
+            position[axis] = number(coordinate.column)?;
+            if coordinate.scaled && self.cell.is_none() {
+                return Err((coordinate.column, "it is scaled, but there is no box".into()));
+            }
             if let Some(column) = coordinate.image {
                 let count = whole(field(column)).and_then(|count| count.try_into().ok());
                 image[axis] = count.ok_or_else(|| refusal(column, "an image count"))?;
             }
         }
-        if let Some(BoxShape { tilt, .. }) = self.bounds.filter(|bounds| bounds.tilt != 0.0) {
+        if let Some(cell) = &self.cell {
             let [x, y] = columns.axes;
-            if x.unwrapped != y.unwrapped {
+            if x.unwrapped != y.unwrapped && cell.is_slanted() {
                 let cause = "in a tilted box, x and y must both be wrapped or both unwrapped";
                 return Err((x.column, cause.into()));
-            } else if x.scaled {
-                position[0] += tilt * position[1];
+            } else if x.scaled != y.scaled && cell.is_turned() {
+                let cause = "in a turned box, x and y must both be scaled, or neither";
+                return Err((x.column, cause.into()));
             }
+            position = cell.place(position, [x.scaled, y.scaled]);
         }
         if let Some(column) = columns.z {
             record.heights.push(number(column)?);
@@ -151,6 +152,9 @@ impl Rows {
         if let Some([w, x, y, z]) = columns.quaternion {
             let turn = [number(w)?, number(x)?, number(y)?, number(z)?];
             record.headings.push(Record::heading_of_quaternion(turn));
+        }
+        if let Some(quartet) = &columns.quartet {
+            self.quartets.push(quartet.columns.map(|k| real(field(k)).unwrap_or(f64::NAN)));
         }
         if let Some((column, unit)) = columns.size {
             let diameter = Record::checked_diameter(number(column)? * unit);
@@ -172,7 +176,20 @@ impl Rows {
         }
         let mut record = self.record;
         lines.path().clone_into(&mut record.path);
-        record.set_box(self.bounds);
+        record.numbering = lines.numbering;
+        let mut unread = self.columns.unread();
+        if let Some(quartet) = &self.columns.quartet
+            && quartet.read(&self.quartets, &self.columns, &mut record)
+        {
+            unread.retain(|column| !quartet.columns.contains(column));
+        }
+        record.notes.extend(unused_note(&self.columns, &unread, &record));
+        if let Some(cell) = self.cell {
+            cell.hold(&mut record);
+            if self.columns.quartet.as_ref().is_none_or(|quartet| !quartet.is_computed) {
+                cell.turn_headings(&mut record);
+            }
+        }
         record.counts_crossings = self.columns.axes.map(|of| of.unwrapped || of.image.is_some());
         record.names = self.types.sorted(&mut record.types);
         Ok(record)

@@ -120,9 +120,7 @@ impl Reader for Xyz {
         let mut record = count.read(lines, is_count, begin)?;
         (record.step, record.time) = (comment.step, comment.time);
         record.used_given_columns = declared.is_none();
-        if comment.bounds.is_some() {
-            record.closed = comment.closed;
-        }
+        (record.closed, record.lacks_corner) = (comment.closed, !comment.has_origin);
         if declared.is_none() && self.given.is_none() {
             check_guessed_types(&record)?;
         }
