@@ -138,12 +138,13 @@ fn settling(subject: &Subject) -> Plot {
     let physical =
         |name: &str| Log::settles(name) && !name.ends_with("_rounds") && !is_detail(name);
     for (name, average) in subject.averages.iter().filter(|(name, _)| physical(name)) {
-        let points = subject.log.series(name);
+        let points: Vec<_> = subject.log.samples(name).collect();
         let scale = average.and_then(|of| Some((of.mean, of.error.filter(|&error| error > 0.0)?)));
         let Some((mean, error)) = scale.filter(|_| points.len() >= 8) else { continue };
-        let so_far = (1..).zip(&points).scan(0.0, |sum, (count, &[time, value])| {
-            *sum += value - mean;
-            Some([time, *sum / f64::from(count) / error])
+        let so_far = points.iter().scan((0.0, 0.0), |(sum, covered), &(time, sample)| {
+            *sum += sample.span * (sample.value - mean);
+            *covered += sample.span;
+            Some([time, *sum / *covered / error])
         });
         plot = plot.series(name, Mark::Line, so_far.skip(points.len() / 4));
     }

@@ -59,5 +59,5 @@ fn series(found: &Findings) -> Log {
         column("largest_cluster", |_, of| of.largest_cluster),
         column("clusters", |_, of| of.clusters as f64),
     ];
-    Log { columns, last_row: Vec::new() }
+    Log::new(columns, Vec::new())
 }

@@ -1,5 +1,6 @@
 //! One run of a sweep: how far it has got, and finishing it.
 
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::Ordering;
@@ -32,9 +33,10 @@ impl Status {
 /// What a finished run's log says, column by column.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Outcome {
-    pub last_row: Vec<(String, String)>,
+    pub columns: Vec<String>,
+    last_row: BTreeMap<String, String>,
     /// Over the second half of the steps.
-    averages: Vec<(String, Option<Average>)>,
+    averages: BTreeMap<String, Option<Average>>,
 }
 
 impl Outcome {
@@ -46,18 +48,19 @@ impl Outcome {
         };
         let first_half = earlier.partition_point(|&step| step <= last / 2.0);
         let log = log.without(first_half);
-        let averages = log.averages();
-        let names = log.columns.into_iter().map(|(name, _)| name);
-        Ok(Self { last_row: names.zip(log.last_row).collect(), averages })
+        let averages = log.averages().into_iter().collect();
+        let columns: Vec<_> = log.columns.into_iter().map(|(name, _)| name).collect();
+        let last_row = columns.iter().cloned().zip(log.last_row).collect();
+        Ok(Self { columns, last_row, averages })
     }
 
     /// A cell of the last row.
     pub fn last(&self, column: &str) -> &str {
-        self.last_row.iter().find(|cell| cell.0 == column).map_or("", |cell| &cell.1)
+        self.last_row.get(column).map_or("", String::as_str)
     }
 
     pub fn average(&self, column: &str) -> Option<Average> {
-        self.averages.iter().find(|average| average.0 == column)?.1
+        *self.averages.get(column)?
     }
 }
 

@@ -64,7 +64,7 @@ pub(super) fn write(folder: &Folder, plan: &Plan, rows: &[Row<'_>]) -> Result<Op
     Ok((doubtful > 0).then(|| {
         format!(
             "for {doubtful} of {} combinations, some means are still drifting or come from too \
-             few rows of the log: see the column caveat of {}",
+             short a run: see the column caveat of {}",
             all.len(),
             folder.file(TABLE).display()
         )

@@ -22,13 +22,8 @@ pub(super) type Row<'a> = (&'a Case, &'a Status);
 
 /// Every column of the runs' logs.
 pub(super) fn log_columns<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
-    let mut names: Vec<&str> = FIRST_COLUMNS.split(',').collect();
-    for (name, _) in rows.iter().filter_map(|row| row.1.outcome()).flat_map(|of| &of.last_row) {
-        if !names.contains(&name.as_str()) {
-            names.push(name);
-        }
-    }
-    names
+    let logged = rows.iter().filter_map(|row| row.1.outcome()).flat_map(|of| &of.columns);
+    super::distinct(FIRST_COLUMNS.split(',').chain(logged.map(String::as_str)))
 }
 
 /// The names of the columns that [`mean_cells`] fills.

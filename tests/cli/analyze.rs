@@ -138,3 +138,30 @@ fn the_logs_forces_are_plotted_where_they_have_values() {
     assert!(sandbox.text("out/walls.svg").contains(">dish<"));
     assert!(!sandbox.text("out/pressure.svg").contains("pair forces"));
 }
+
+#[test]
+fn rows_weigh_by_the_time_that_they_cover() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.toml", include_str!("cases/uneven-rows.toml"));
+    sandbox.run("run s.toml");
+    let speed = |options: &str| {
+        let messages = sandbox.run(&format!("analyze out --plots svg {options}")).stderr;
+        assert_mentions(&messages, &["unevenly spaced"]);
+        let names = sandbox.column("out/averages.csv", "quantity");
+        let row = names.iter().position(|name| name == "swim_speed").unwrap();
+        sandbox.numbers("out/averages.csv", "mean")[row]
+    };
+    assert_relative_eq!(speed(""), 2.8, epsilon = 1e-5);
+    // Two short rows are left, and each still covers its own time.
+    assert_relative_eq!(speed("--skip 99"), 270.2 / 90.2, epsilon = 1e-5);
+
+    // The second half has a time of 2.5 at speed 1, and then 5 at speed 3.
+    sandbox.run("sweep s.toml --steps 1500 --vary seed=1,2 --out sweep");
+    for table in ["sweep/sweep.csv", "sweep/means.csv"] {
+        assert_relative_eq!(
+            sandbox.numbers(table, "mean_swim_speed")[0],
+            17.5 / 7.5,
+            epsilon = 1e-5
+        );
+    }
+}
