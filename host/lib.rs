@@ -44,6 +44,7 @@ mod formats;
 mod formula;
 mod frame;
 mod limits;
+mod memory;
 mod mesh;
 mod ranks;
 mod render;
@@ -64,6 +65,9 @@ pub use device::{Backend, Resources};
 pub use engine::{Controls, Statistics};
 pub use error::{Error, Result};
 pub use frame::{Frame, Kind};
+// Like `command_line`, no part of the API.
+#[doc(hidden)]
+pub use memory::{Allocator, check_room};
 pub use run::Recorder;
 pub use simulation::{Observation, Simulation};
 pub use trajectory::{ReadOptions, Trajectory};

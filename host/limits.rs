@@ -15,6 +15,26 @@ pub(crate) const MAX_MAGNITUDE: f64 = 1e30;
 /// The peak of a run with forces, output included.
 const BYTES_PER_DISK: u64 = 500;
 
+/// Work whose lists on the host grow with the number of disks. Each value is their peak, counted
+/// in lists of positions.
+#[derive(Clone, Copy)]
+pub(crate) enum Task {
+    /// Making a start state or a triangulation, and so an engine.
+    Build = 25,
+    /// Copying the state, for a frame or a checkpoint.
+    Copy = 4,
+}
+
+impl Task {
+    /// Fails in order where the work itself would run out of memory: see [`crate::memory`].
+    pub fn check_room(self, disks: usize) -> crate::Result<()> {
+        crate::memory::check_room_for_lists(
+            self as usize,
+            disks.saturating_mul(size_of::<[f64; 2]>()),
+        )
+    }
+}
+
 /// For both versions: the label in `/proc/self/cgroup`, the root folder and the limit's file.
 const CONTROL_GROUPS: [(&str, &str, &str); 2] = [
     ("0::", "/sys/fs/cgroup", "memory.max"),

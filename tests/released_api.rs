@@ -252,6 +252,7 @@ const _FUNCTIONS: () = {
     let _: fn(File) -> Result<Simulation> = Simulation::load;
     let _: fn(File, &Resources) -> Result<Simulation> = Simulation::load_with_resources;
 
+    #[allow(clippy::type_complexity, reason = "every type is written out")]
     let _: fn(&Observation) -> Vec<(&str, Option<f64>)> = Observation::columns;
 
     let _: fn(&mut Simulation, &'static str, bool) -> Result<Recorder> = Recorder::create;

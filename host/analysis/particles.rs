@@ -46,6 +46,7 @@ impl Particles {
             return Err(Error::Input("the cluster distance must be a positive number".into()));
         }
         frame.check()?;
+        crate::limits::Task::Build.check_room(frame.len())?;
         let mesh = super::triangulate(frame, cluster_distance)?;
         let (particles, bonds) = Self::with_bonds(frame, &mesh, cluster_distance);
         drop(mesh);

@@ -24,6 +24,9 @@ pub(super) struct Arguments {
     /// Add no more frames to trajectory.gsd, which may then be missing
     #[arg(long)]
     no_trajectory: bool,
+    /// Go back to the checkpoint even if that cuts away rows which cannot be made again
+    #[arg(long)]
+    rewind: bool,
     /// Show no progress; notes, warnings and errors still appear
     #[arg(long, short)]
     quiet: bool,
@@ -44,7 +47,7 @@ impl Arguments {
             self.steps.iter().try_for_each(|total| settings.set("steps", total))
         };
         Session { out: &self.folder, hardware: &self.hardware, quiet: self.quiet, ranks }.conduct(
-            |resources| Ready::resumed(&self.folder, resources, adjust, &self.set),
+            |resources| Ready::resumed(&self.folder, resources, adjust, &self.set, self.rewind),
             |resources| run::reopen(&self.folder, resources, adjust, &self.set),
         )
     }

@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use super::checkpoint::{self, RunNotes};
-use super::{Folder, Recorder, Summary, Supervisor, check_start_survives, names};
+use super::{Folder, Recorder, Summary, Supervisor, check_start_survives, names, repeatable};
 use crate::{Error, Resources, Result, Settings, Simulation};
 
 /// A run whose input has been accepted.
@@ -35,12 +35,14 @@ impl Ready {
         Ok(Self { simulation, place: Place::New { path: out.to_owned(), overwrite } })
     }
 
-    /// Loads the checkpoint in `path`: see [`reopen`].
+    /// Loads the checkpoint in `path`: see [`reopen`]. Unless told to `rewind`, it refuses to cut away
+    /// rows that it cannot make again.
     pub fn resumed(
         path: &Path,
         resources: &Resources,
         adjust: impl FnOnce(&mut Settings) -> Result<()>,
         set: &[String],
+        rewind: bool,
     ) -> Result<Self> {
         if !path.join(names::CHECKPOINT).exists() {
             let path = path.display();
@@ -48,7 +50,35 @@ impl Ready {
         }
         // The lock comes first: a run that is still going would leave this checkpoint behind.
         let folder = Folder::claim(path)?;
-        let (simulation, notes) = read(path, resources, adjust, set)?;
+        let (mut recorded, mut planned) = (repeatable::last_row(path), 0);
+        let adjust = |settings: &mut Settings| {
+            planned = settings.steps;
+            // A program asks for its steps a few at a time, so its rows may have outrun that total.
+            settings.steps = if rewind { planned } else { planned.max(recorded) };
+            adjust(settings)
+        };
+        let (mut simulation, mut notes) = read(path, resources, adjust, set)?;
+        if simulation.settings().output.trajectory {
+            notes.bookmark.verify_trajectory(&folder)?;
+            recorded = recorded.max(repeatable::last_frame(path));
+        }
+        let (step, repeatable_until) =
+            (simulation.step(), notes.repeatable_until.unwrap_or(planned));
+        if !rewind && recorded > step {
+            if recorded > repeatable_until || (recorded > planned && !set.is_empty()) {
+                return Err(repeatable::refusal(
+                    path,
+                    step,
+                    recorded,
+                    recorded <= repeatable_until,
+                ));
+            } else if !set.is_empty() {
+                simulation.add_notices(vec![format!(
+                    "warning: the run had reached step {recorded}, but its checkpoint is at step \
+                     {step}: --set holds from there, and the later rows are replaced"
+                )]);
+            }
+        }
         Ok(Self { simulation, place: Place::Resumed(folder, notes) })
     }
 
@@ -56,7 +86,9 @@ impl Ready {
     pub fn run(self, supervisor: &mut dyn Supervisor) -> Result<Summary> {
         let Self { mut simulation, place } = self;
         let mut recorder = match place {
-            Place::New { path, overwrite } => Recorder::begin(&mut simulation, &path, overwrite),
+            Place::New { path, overwrite } => {
+                Recorder::begin(&mut simulation, &path, overwrite, None)
+            }
             Place::Resumed(folder, notes) => Recorder::resume(&mut simulation, folder, notes),
         }?;
         let (total, last_change) = (simulation.plan().steps, simulation.plan().changes.last());

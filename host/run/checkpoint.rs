@@ -15,6 +15,8 @@ use crate::{Error, Resources, Result, Settings, Simulation};
 pub(super) struct RunNotes {
     pub bookmark: Bookmark,
     pub stepping_seconds: f64,
+    /// The last step whose row follows from this checkpoint, if that is not the settings' `steps`.
+    pub repeatable_until: Option<u64>,
 }
 
 /// Replaces the folder's checkpoint.
@@ -34,7 +36,10 @@ pub(super) fn read(
     let refuse = |why: &dyn std::fmt::Display| Error::Input(format!("{}: {why}", path.display()));
     let file = File::open(&path).map_err(|error| refuse(&error))?;
     let bytes = Checkpoint::read_bytes(file).map_err(|error| refuse(&error))?;
-    let mut checkpoint = Checkpoint::parse(&bytes).map_err(|error| refuse(&error))?;
+    let mut checkpoint = Checkpoint::parse(&bytes).map_err(|error| match error {
+        Error::Input(why) => refuse(&why),
+        other => other,
+    })?;
     let notes = checkpoint
         .run
         .ok_or_else(|| refuse(&"a program saved it, so it has no log to continue"))?;

@@ -3,7 +3,10 @@
 use std::io::Write;
 
 use super::{Folder, names};
-use crate::{Frame, Result, Simulation, formats, mesh, render};
+use crate::{Frame, Result, Simulation, formats, memory, mesh, render};
+
+/// About those of the picture's pixels, which are copied once to be encoded.
+const PICTURE_BYTES: usize = 6 << 20;
 
 /// `summary.json`
 #[derive(serde::Serialize)]
@@ -74,6 +77,7 @@ pub(super) fn begin(
 impl Ending {
     pub fn write(self, folder: &Folder) -> Result<Summary> {
         folder.replace(names::FINAL_STATE, |file| formats::xyz::write(&self.frame, file))?;
+        memory::check_room_for_lists(2, PICTURE_BYTES)?;
         render::snapshot(&self.frame, &folder.file(names::FINAL_PICTURE))?;
         folder.replace(names::SUMMARY, |file| {
             serde_json::to_writer_pretty(&mut *file, &self.summary)?;

@@ -10,8 +10,8 @@ use std::thread::JoinHandle;
 use serde::{Deserialize, Serialize};
 
 use super::{Folder, names, row};
-use crate::formats::gsd::{Snapshot, TrajectoryWriter};
-use crate::{Error, Observation, Result, checksum};
+use crate::formats::gsd::{self, Snapshot, TrajectoryWriter};
+use crate::{Error, Observation, Result, checksum, memory};
 
 /// Below this many disks, writing a frame is quicker than starting a thread.
 const FEWEST_DISKS_FOR_A_THREAD: usize = 2000;
@@ -22,6 +22,8 @@ pub(super) struct Bookmark {
     rows: u64,
     log_bytes: u64,
     log_checksum: u32,
+    /// Of the trajectory's frames. Release 0.1.0 kept none.
+    trajectory_checksum: Option<u32>,
     last_row: LastRow,
     /// The log keeps the columns that it began with. Empty until the first row.
     #[serde(default = "first_columns")]
@@ -34,6 +36,26 @@ impl Bookmark {
         let columns: HashSet<_> = self.header.split(',').collect();
         let mut names = observation.walls.iter().map(|wall| wall.0.as_str());
         names.find(|name| !self.header.is_empty() && !columns.contains(name))
+    }
+
+    /// Reads the trajectory up to here, and refuses it if any of that has changed.
+    pub fn verify_trajectory(&mut self, folder: &Folder) -> Result<()> {
+        if self.rows == 0 {
+            return Ok(());
+        }
+        let path = folder.file(names::TRAJECTORY);
+        let found = File::open(&path).and_then(|file| {
+            gsd::checksum_of_frames(BufReader::with_capacity(1 << 16, file), self.rows)
+        });
+        let fault = match found {
+            Ok(found) if *self.trajectory_checksum.get_or_insert(found) == found => return Ok(()),
+            Ok(_) => "it is damaged, or another run's: its checksum does not match".to_owned(),
+            Err(error) => error.to_string(),
+        };
+        Err(Error::Input(format!(
+            "cannot continue {}: {fault}. --no-trajectory goes on without it",
+            path.display()
+        )))
     }
 
     /// The step of the last row.
@@ -121,14 +143,13 @@ impl History {
         }
         let is_small =
             sample.frame.as_ref().is_none_or(|frame| frame.disks() < FEWEST_DISKS_FOR_A_THREAD);
-        let files = Arc::clone(&self.files);
+        let (files, sample) = (Arc::clone(&self.files), Arc::new(sample));
         let write = move || lock(&files).append(&sample);
-        if is_small {
-            return write();
+        if !is_small {
+            self.writing = memory::thread().and_then(|thread| thread.spawn(write.clone()).ok());
         }
-        let thread = std::thread::Builder::new().spawn(write);
-        self.writing = Some(thread.map_err(|e| Error::Failed(format!("no thread to write: {e}")))?);
-        Ok(())
+        // The system may have refused the thread.
+        if self.writing.is_some() { Ok(()) } else { write() }
     }
 
     /// Reports a write that has failed, without waiting for one that is under way.
@@ -174,9 +195,9 @@ impl Files {
             if before.header.is_empty() { row::header(observation) } else { before.header };
         let mut text = if before.rows == 0 { format!("{header}\n") } else { String::new() };
         text.extend([&row::row(observation, &header), "\n"]);
-        if let (Some(trajectory), Some(frame)) = (&mut self.trajectory, frame) {
-            trajectory.add(frame)?;
-        }
+        let added = self.trajectory.as_mut().zip(frame.as_ref()).map(|(to, frame)| to.add(frame));
+        let trajectory_checksum = (added.transpose()?)
+            .map(|frame| gsd::with_frame(before.trajectory_checksum.unwrap_or(0), frame));
         if let Err(error) = self.log.write_all(text.as_bytes()) {
             // Half a row would read as a row with wrong numbers.
             let _ = self.cut_log();
@@ -186,6 +207,7 @@ impl Files {
             rows: before.rows + 1,
             log_bytes: before.log_bytes + text.len() as u64,
             log_checksum: checksum::extended(before.log_checksum, text.as_bytes()),
+            trajectory_checksum,
             last_row: LastRow { steps: observation.step },
             header,
         };

@@ -7,6 +7,7 @@ mod ending;
 mod folder;
 mod history;
 mod recorder;
+mod repeatable;
 mod row;
 
 use std::path::Path;

@@ -7,6 +7,7 @@ use std::time::Instant;
 use super::checkpoint::{self, RunNotes};
 use super::ending::{self, Ending};
 use super::history::{Bookmark, History, Sample};
+use super::repeatable::Steering;
 use super::{Folder, Supervisor, check_start_survives, clear, names};
 use crate::engine::Totals;
 use crate::formats::gsd::{Snapshot, TrajectoryWriter};
@@ -56,6 +57,8 @@ pub struct Recorder {
     /// Steps to take at once.
     batch: u64,
     phase: Phase,
+    /// `None` for the command line, which changes nothing in mid-run.
+    steering: Option<Steering>,
 }
 
 enum Phase {
@@ -97,7 +100,7 @@ impl Recorder {
     /// Unless told to `overwrite` an earlier run's files, it needs a folder that is new or empty.
     ///
     /// # Errors
-    /// If the folder is not empty, is in use, or cannot be written.
+    /// If the folder is not empty, is in use, or cannot be written. The simulation is unchanged then.
     pub fn create(
         simulation: &mut Simulation,
         folder: impl AsRef<Path>,
@@ -106,8 +109,10 @@ impl Recorder {
         let (path, step) = (folder.as_ref(), simulation.step());
         Folder::check(path, overwrite)?;
         check_start_survives(simulation.settings(), path)?;
+        let (total, steering) = (simulation.settings().steps, Steering::new(simulation));
         simulation.set_extent(|settings| settings.steps = step);
-        let mut recorder = Self::begin(simulation, path, overwrite)?;
+        let mut recorder = Self::begin(simulation, path, overwrite, Some(steering))
+            .inspect_err(|_| simulation.set_extent(|settings| settings.steps = total))?;
         recorder.advance(simulation, 0)?;
         Ok(recorder)
     }
@@ -186,19 +191,29 @@ impl Recorder {
             self.logged = bookmark.last_step();
             self.history = History::open(&self.folder, wanted, bookmark)?;
         }
+        if self.steering.as_mut().is_some_and(|steering| steering.outdates_checkpoint(simulation)) {
+            self.write_checkpoint(simulation)?;
+        }
         (self.has_trajectory, self.phase) = (wanted, Phase::Going);
         Ok(())
     }
 
     /// Takes over a folder for a new run.
-    pub(super) fn begin(simulation: &mut Simulation, path: &Path, overwrite: bool) -> Result<Self> {
+    pub(super) fn begin(
+        simulation: &mut Simulation,
+        path: &Path,
+        overwrite: bool,
+        steering: Option<Steering>,
+    ) -> Result<Self> {
         let folder = Folder::claim(path)?;
         // Another run may have come and gone while the start state was being made.
         Folder::check(path, overwrite)?;
         clear(&folder)?;
-        let (notes, [_, mut now]) = (RunNotes::default(), simulation.totals());
+        let repeatable_until = steering.as_ref().map(|steering| steering.repeatable_until);
+        let notes = RunNotes { repeatable_until, ..RunNotes::default() };
+        let [_, mut now] = simulation.totals();
         simulation.observed_as(&mut now, |now| checkpoint::write(&folder, now, &notes))?;
-        let mut recorder = Self::open(simulation, folder, notes, now)?;
+        let mut recorder = Self { steering, ..Self::open(simulation, folder, notes, now)? };
         recorder.write_config(simulation)?;
         Ok(recorder)
     }
@@ -219,7 +234,7 @@ impl Recorder {
     fn open(
         simulation: &mut Simulation,
         folder: Folder,
-        RunNotes { bookmark, stepping_seconds }: RunNotes,
+        RunNotes { bookmark, stepping_seconds, .. }: RunNotes,
         observed: Totals,
     ) -> Result<Self> {
         let (has_trajectory, logged) =
@@ -238,6 +253,7 @@ impl Recorder {
             stepping_seconds,
             batch: 1,
             phase: Phase::Going,
+            steering: None,
         })
     }
 
@@ -290,23 +306,33 @@ impl Recorder {
     /// Adds the present state to the log and the trajectory, unless it is there already.
     fn record(&mut self, simulation: &mut Simulation) -> Result<()> {
         if self.logged != Some(simulation.step()) {
+            // If the row fails, a later try must average over the same steps.
+            let mut observed = self.observed.clone();
             self.history.record(|| {
-                let observation =
-                    simulation.observed_as(&mut self.observed, Simulation::observe)?;
+                let observation = simulation.observed_as(&mut observed, Simulation::observe)?;
                 let frame = self.has_trajectory.then(|| simulation.frame()).transpose()?;
                 let frame = frame.map(|frame| Snapshot::of(frame, simulation.device()));
                 Ok(Sample { observation, frame })
             })?;
-            self.logged = Some(simulation.step());
+            (self.logged, self.observed) = (Some(simulation.step()), observed);
             simulation.add_notices(self.history.warning.take().into_iter().collect());
         }
         Ok(())
     }
 
-    /// Writes the checkpoint, and the settings that lead to it.
+    /// Writes a checkpoint that answers for every step until a program's next change.
     fn save(&mut self, simulation: &mut Simulation) -> Result<Bookmark> {
-        let bookmark = self.history.sync()?.bookmark.clone();
-        let notes = RunNotes { bookmark, stepping_seconds: self.stepping_seconds };
+        self.steering = self.steering.as_ref().map(|_| Steering::new(simulation));
+        self.write_checkpoint(simulation)
+    }
+
+    /// Writes the checkpoint, and the settings that lead to it.
+    fn write_checkpoint(&mut self, simulation: &mut Simulation) -> Result<Bookmark> {
+        let notes = RunNotes {
+            bookmark: self.history.sync()?.bookmark.clone(),
+            stepping_seconds: self.stepping_seconds,
+            repeatable_until: self.steering.as_ref().map(|steering| steering.repeatable_until),
+        };
         simulation
             .observed_as(&mut self.observed, |now| checkpoint::write(&self.folder, now, &notes))?;
         self.saved = (simulation.step(), Instant::now());

@@ -5,8 +5,9 @@
 
 use std::borrow::Cow;
 
-use super::Simulation;
+use super::{Edition, Simulation};
 use crate::engine::{self, Arrival, Controls, Flow, Origin, State, Stepper};
+use crate::limits::Task;
 use crate::start::{self, Start};
 use crate::{Error, Frame, Result, Settings};
 
@@ -31,7 +32,9 @@ impl Simulation {
     /// If a list has the wrong length, or a number is not finite. Nothing is changed then.
     pub fn control(&mut self, controls: &Controls) -> Result<()> {
         controls.check(self.disks())?;
+        Task::Copy.check_room(self.disks())?;
         self.engine.control(controls.clone())?;
+        self.edition = Edition::new();
         self.course.steered |= !controls.is_empty();
         Ok(())
     }
@@ -46,6 +49,7 @@ impl Simulation {
     /// # Errors
     /// As for `from_frame`. Nothing is changed then.
     pub fn set_frame(&mut self, frame: &Frame) -> Result<()> {
+        Task::Build.check_room(frame.len())?;
         let (now, settings) = (self.frame()?, self.settings());
         let mut frame = Cow::Borrowed(frame);
         if frame.box_size == [0.0; 2] {
@@ -67,7 +71,7 @@ impl Simulation {
         if !msd_goes_on {
             self.origins = engine.frame()?.all_unwrapped();
         }
-        self.course.steered = true;
+        (self.course.steered, self.edition) = (true, Edition::new());
         self.replace_engine(engine);
         Ok(())
     }
@@ -103,6 +107,7 @@ impl Simulation {
         let old = self.settings().clone();
         self.adopt(settings)?;
         self.course.note_change(&old, settings, self.step());
+        self.edition = Edition::new();
         Ok(())
     }
 
@@ -124,6 +129,7 @@ impl Simulation {
         if self.settings().step_alike(settings) {
             return Ok(None);
         }
+        Task::Build.check_room(self.disks())?;
         let in_place = settings.solver.precision == self.settings().solver.precision;
         let start = start::carry_over([self.settings(), settings], self.frame()?, in_place)?;
         let state = (start, self.engine.travel()?);

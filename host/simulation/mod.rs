@@ -5,11 +5,15 @@ mod checkpoint;
 mod course;
 mod observation;
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 pub(crate) use self::checkpoint::Checkpoint;
 use self::course::Course;
 pub use self::observation::Observation;
 use crate::device::Device;
 use crate::engine::{self, Arrival, Controls, Origin, Stepper, Totals};
+use crate::limits::Task;
 use crate::mesh::LiveMesh;
 use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};
 
@@ -38,6 +42,18 @@ pub struct Simulation {
     origins: Vec<[f64; 2]>,
     /// The totals at the last observation.
     observed: Totals,
+    edition: Edition,
+}
+
+/// Stands for a simulation from one change by a program to the next. No two are equal.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Edition(u64);
+
+impl Edition {
+    fn new() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(COUNT.fetch_add(1, Relaxed))
+    }
 }
 
 impl std::fmt::Debug for Simulation {
@@ -61,6 +77,7 @@ impl Simulation {
     /// As for `new`, and if the hardware is not there.
     pub fn with_resources(settings: &Settings, resources: &Resources) -> Result<Self> {
         settings.validate()?;
+        Task::Build.check_room(settings.system.n.unwrap_or(0))?;
         let first = settings.without_changes();
         Self::begin(
             engine::start(&first, resources, start::prepare(&first)?)?,
@@ -103,6 +120,7 @@ impl Simulation {
         frame: &Frame,
         resources: &Resources,
     ) -> Result<Self> {
+        Task::Build.check_room(frame.len())?;
         let origin = Origin::of(settings, start::adopt(settings, frame, false)?)?;
         let origin = Origin { arrival: Arrival::Frame, ..origin };
         let engine = engine::open(&settings.without_changes(), resources, origin, None)?;
@@ -113,7 +131,9 @@ impl Simulation {
         course.plan.check_each_change(|later| later.check_cutoff(engine.box_size()))?;
         course.plan.check_walls_always_fit(engine.box_size())?;
         let origins = engine.frame()?.all_unwrapped();
-        Ok(Self { engine, course, origins, observed: Totals::default() })
+        // A run that could not be saved should not begin.
+        Task::Copy.check_room(origins.len())?;
+        Ok(Self { engine, course, origins, observed: Totals::default(), edition: Edition::new() })
     }
 
     /// The settings in force, which have no `[[change]]` tables.
@@ -144,8 +164,9 @@ impl Simulation {
     /// The present state.
     ///
     /// # Errors
-    /// If the device fails.
+    /// If the device fails, or memory runs out.
     pub fn frame(&self) -> Result<Frame> {
+        Task::Copy.check_room(self.disks())?;
         self.engine.frame()
     }
 
@@ -155,6 +176,7 @@ impl Simulation {
     /// # Errors
     /// If a formula is not finite, or the device fails.
     pub fn forces(&mut self) -> Result<Vec<[f64; 2]>> {
+        Task::Copy.check_room(self.disks())?;
         self.engine.forces()
     }
 
@@ -176,6 +198,11 @@ impl Simulation {
     /// The number of disks.
     pub fn disks(&self) -> usize {
         self.origins.len()
+    }
+
+    /// While it stays the same, a checkpoint alone decides the steps that follow it.
+    pub(crate) fn edition(&self) -> Edition {
+        self.edition
     }
 
     pub(crate) fn device(&self) -> &Device {

@@ -6,6 +6,7 @@ use super::Simulation;
 use crate::Result;
 use crate::analysis::Particles;
 use crate::engine::{Integral, Measures, Readings};
+use crate::limits::Task;
 
 /// A row of `log.csv`. An average covers the steps since the observation before, and is `None` if
 /// there were none.
@@ -96,6 +97,7 @@ impl Simulation {
     /// # Errors
     /// If the device fails.
     pub fn observe(&mut self) -> Result<Observation> {
+        Task::Copy.check_room(self.disks())?;
         let Measures { mut structure, msd, polar_order } = self.engine.measure(&self.origins)?;
         if self.settings().has_walls() {
             // The engine's mesh reaches through walls.

@@ -135,7 +135,7 @@ impl Case {
         let mut listener = Listener { resources, notices: Vec::new() };
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let ready = if folder.join(names::CHECKPOINT).exists() {
-                Ready::resumed(&folder, resources, |found| self.extend(found, &folder), &[])
+                Ready::resumed(&folder, resources, |found| self.extend(found, &folder), &[], false)
             } else {
                 Ready::new(&self.settings, resources, &folder, true)
             };

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use super::Plan;
 use super::case::{Report, Status};
-use crate::Resources;
 use crate::ranks::Ranks;
+use crate::{Resources, memory};
 
 /// How long rank 0 listens to other ranks before it looks at its own threads again.
 const POLL: Duration = Duration::from_millis(50);
@@ -42,13 +42,19 @@ pub(super) fn lead(
 ) {
     let (tell, reports) = mpsc::channel();
     std::thread::scope(|scope| {
-        for resources in workers {
+        for (place, resources) in workers.iter().enumerate() {
             let tell = tell.clone();
-            scope.spawn(move || {
+            let work = move || {
                 while let Some(case) = queue.take() {
                     let _ = tell.send(plan.cases[case].finish(case, out, resources));
                 }
-            });
+            };
+            // The system may refuse a thread, as when memory is short. One worker is enough.
+            let thread =
+                memory::thread().and_then(|new| new.spawn_scoped(scope, work.clone()).ok());
+            if thread.is_none() && place == 0 {
+                work();
+            }
         }
         drop(tell);
         let mut others = ranks.size() - 1;

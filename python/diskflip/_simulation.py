@@ -170,7 +170,8 @@ class Simulation:
         """End any recording, and from now on write a run's folder, as `diskflip run` does.
 
         Its log and trajectory can be read after each `run`. The files that describe the end come
-        with `stop_recording`, or when the simulation is deleted or Python exits.
+        with `stop_recording`, or when the simulation is deleted or Python exits. If the folder is
+        refused, an earlier recording goes on.
 
         >>> sim = diskflip.Simulation(diskflip.preset("hard-disks", {"system.n": 100}))
         >>> sim.record("out")
@@ -179,10 +180,12 @@ class Simulation:
         >>> [frame.step for frame in diskflip.read("out")]
         [0, 100, 200, 250]
         """
-        self.stop_recording()
+        if self._ending:
+            self._ending.detach()
+        # This comes first, since a warning may raise once the recording has begun.
+        self._ending = weakref.finalize(self, _end_recording, self._core, os.getpid())
         # The working folder may change in mid-run.
         self._core.record(Path(folder).absolute(), overwrite)
-        self._ending = weakref.finalize(self, _end_recording, self._core, os.getpid())
 
     def stop_recording(self) -> None:
         """Write the checkpoint, a last row and the files that describe the end, if recording."""

@@ -3,34 +3,12 @@
 use diskflip::Kind;
 use diskflip::analysis::Particles;
 use diskflip::config::{Side, Wall};
-use numpy::ndarray::{Array2, Dimension};
-use numpy::{Element, IntoPyArray, PyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::given::{Pairs, pairs};
+use crate::arrays::{Column, Pairs, TwoColumns, column, integers, pairs, two_columns};
 use crate::messages::exception;
-
-fn read_only<T: Element, D: Dimension>(
-    array: Bound<'_, PyArray<T, D>>,
-) -> Bound<'_, PyArray<T, D>> {
-    array.readwrite().make_nonwriteable();
-    array
-}
-
-fn column<T: Element>(py: Python<'_>, values: Vec<T>) -> Bound<'_, PyArray1<T>> {
-    read_only(values.into_pyarray(py))
-}
-
-/// Narrow or unsigned integers would wrap round in a user's arithmetic.
-fn integers<'py, T: Copy + Into<i64>>(py: Python<'py>, values: &[T]) -> Bound<'py, PyArray1<i64>> {
-    column(py, values.iter().map(|&value| value.into()).collect())
-}
-
-fn two_columns<T: Element>(py: Python<'_>, rows: Vec<[T; 2]>) -> Bound<'_, PyArray2<T>> {
-    let array = Array2::from_shape_vec((rows.len(), 2), rows.into_flattened());
-    read_only(array.expect("each row has two").into_pyarray(py))
-}
 
 #[pyclass(frozen, module = "diskflip._core")]
 pub struct Frame {
@@ -105,12 +83,12 @@ impl Frame {
         pickled.set_item("corner", frame.corner)?;
         pickled.set_item("walls", frame.walls.iter().map(wall).collect::<Vec<_>>())?;
         pickled.set_item("kinds", kinds.collect::<Vec<_>>())?;
-        pickled.set_item("types", column(py, frame.types.clone()))?;
-        pickled.set_item("positions", self.positions(py))?;
-        pickled.set_item("images", two_columns(py, frame.images.clone()))?;
-        pickled.set_item("headings", self.headings(py))?;
-        pickled.set_item("diameters", column(py, frame.diameters.clone()))?;
-        pickled.set_item("ids", column(py, frame.ids.clone()))?;
+        pickled.set_item("types", column(py, frame.types.iter().copied())?)?;
+        pickled.set_item("positions", self.positions(py)?)?;
+        pickled.set_item("images", two_columns(py, frame.images.iter().copied())?)?;
+        pickled.set_item("headings", self.headings(py)?)?;
+        pickled.set_item("diameters", column(py, frame.diameters.iter().copied())?)?;
+        pickled.set_item("ids", column(py, frame.ids.iter().copied())?)?;
         pickled.set_item("cluster_distance", self.cluster_distance)?;
         Ok((pickled,))
     }
@@ -140,29 +118,29 @@ impl Frame {
         self.frame.kinds.iter().map(|kind| kind.name.as_str()).collect()
     }
 
-    fn positions<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
-        two_columns(py, self.frame.positions.clone())
+    fn positions<'py>(&self, py: Python<'py>) -> PyResult<TwoColumns<'py, f64>> {
+        two_columns(py, self.frame.positions.iter().copied())
     }
 
-    fn unwrapped<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
-        two_columns(py, (0..self.frame.len()).map(|disk| self.frame.unwrapped(disk)).collect())
+    fn unwrapped<'py>(&self, py: Python<'py>) -> PyResult<TwoColumns<'py, f64>> {
+        two_columns(py, (0..self.frame.len()).map(|disk| self.frame.unwrapped(disk)))
     }
 
-    fn headings<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        column(py, self.frame.headings.clone())
+    fn headings<'py>(&self, py: Python<'py>) -> PyResult<Column<'py, f64>> {
+        column(py, self.frame.headings.iter().copied())
     }
 
-    fn types<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
+    fn types<'py>(&self, py: Python<'py>) -> PyResult<Column<'py, i64>> {
         integers(py, &self.frame.types)
     }
 
-    fn diameters<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        column(py, (0..self.frame.len()).map(|disk| self.frame.diameter(disk)).collect())
+    fn diameters<'py>(&self, py: Python<'py>) -> PyResult<Column<'py, f64>> {
+        column(py, (0..self.frame.len()).map(|disk| self.frame.diameter(disk)))
     }
 
-    fn ids<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
+    fn ids<'py>(&self, py: Python<'py>) -> PyResult<Column<'py, i64>> {
         let id = |disk| self.frame.ids.get(disk).copied().unwrap_or(disk as i64);
-        column(py, (0..self.frame.len()).map(id).collect())
+        column(py, (0..self.frame.len()).map(id))
     }
 
     fn measure<'py>(
@@ -173,10 +151,10 @@ impl Frame {
         let distance = cluster_distance.unwrap_or(self.cluster_distance);
         let found = py.detach(|| Particles::measure(&self.frame, distance)).map_err(exception)?;
         let columns = PyDict::new(py);
-        columns.set_item("psi6", column(py, found.psi6))?;
-        columns.set_item("voronoi_area", column(py, found.voronoi_area))?;
-        columns.set_item("neighbors", integers(py, &found.neighbors))?;
-        columns.set_item("cluster", integers(py, &found.cluster))?;
+        columns.set_item("psi6", column(py, found.psi6.into_iter())?)?;
+        columns.set_item("voronoi_area", column(py, found.voronoi_area.into_iter())?)?;
+        columns.set_item("neighbors", integers(py, &found.neighbors)?)?;
+        columns.set_item("cluster", integers(py, &found.cluster)?)?;
         Ok(columns)
     }
 

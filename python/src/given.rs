@@ -5,15 +5,11 @@ use std::mem::take;
 
 use diskflip::config::Diameters;
 use diskflip::{Frame, Resources, Result, Settings, Simulation};
-use numpy::{Element, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-/// A contiguous array of two columns.
-pub type Pairs<'py, T> = PyReadonlyArray2<'py, T>;
-
-pub fn pairs<'a, T: Element>(array: &'a Pairs<'_, T>) -> PyResult<&'a [[T; 2]]> {
-    Ok(array.as_slice()?.as_chunks().0)
-}
+use crate::arrays::{Pairs, list, pairs};
+use crate::copying::copy_of;
 
 /// Parts of a state. They are copies, since Python may change its arrays while the library works.
 #[derive(FromPyObject, Default, PartialEq)]
@@ -30,14 +26,14 @@ pub struct Given {
     sides: Option<[f64; 2]>,
 }
 
-fn copy<T: Element>(array: &Bound<'_, PyAny>) -> PyResult<Option<Vec<T>>> {
+fn copy<T: Element + Copy>(array: &Bound<'_, PyAny>) -> PyResult<Option<Vec<T>>> {
     let array: Option<PyReadonlyArray1<'_, T>> = array.extract()?;
-    Ok(array.map(|array| array.to_vec()).transpose()?)
+    array.map(|array| list(array.as_slice()?.iter().copied())).transpose()
 }
 
 fn copy_pairs(array: &Bound<'_, PyAny>) -> PyResult<Option<Vec<[f64; 2]>>> {
     let array: Option<Pairs<'_, f64>> = array.extract()?;
-    array.map(|array| Ok(pairs(&array)?.to_vec())).transpose()
+    array.map(|array| list(pairs(&array)?.iter().copied())).transpose()
 }
 
 impl Given {
@@ -91,7 +87,7 @@ impl Given {
             return simulation.set_frame(&frame);
         }
         // This takes two changes, and the second may be refused. So a copy makes them.
-        let mut copy = crate::run::copy_of(simulation, resources)?;
+        let mut copy = copy_of(simulation, resources)?;
         free_sizes(&mut settings);
         copy.reconfigure(&settings)?;
         copy.set_frame(&frame)?;

@@ -3,6 +3,8 @@
 //! The modules in `python/diskflip` are what users see. They turn arguments into the exact types
 //! that this crate takes, and it hands them to the library.
 
+mod arrays;
+mod copying;
 mod frame;
 mod given;
 mod messages;
@@ -17,6 +19,9 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: diskflip::Allocator = diskflip::Allocator;
 
 /// Runs the `diskflip` command, and gives its exit status.
 #[pyfunction]

@@ -1,12 +1,14 @@
 //! A simulation with its recording, and how they are stepped and carried over a fork.
 
 use std::mem::take;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
 use diskflip::{Controls, Error, Recorder, Resources, Result, Simulation};
 use pyo3::prelude::*;
 
+use crate::copying::copy_of;
 use crate::frame::Frame;
 use crate::messages::{exception, report};
 use crate::waiting::{INTERVAL, wait_and_look};
@@ -19,6 +21,8 @@ const BRIEF_SECONDS: f64 = 0.02;
 pub struct Run {
     pub simulation: Simulation,
     pub recorder: Option<Recorder>,
+    /// The real path of the recorder's folder.
+    folder: Option<PathBuf>,
     pub resources: Resources,
     /// The present state, once it has been asked for. Its arrays then cost only a copy each.
     pub frame: Option<Py<Frame>>,
@@ -31,24 +35,15 @@ pub struct Run {
     process: u32,
 }
 
-/// One that goes on bit for bit, on threads of its own.
-pub fn copy_of(simulation: &Simulation, resources: &Resources) -> Result<Simulation> {
-    let mut bytes = Vec::new();
-    simulation.save(&mut bytes)?;
-    let mut copy = Simulation::load_with_resources(&bytes[..], resources)?;
-    // The original has given them.
-    copy.take_notices();
-    Ok(copy)
-}
-
 impl Run {
     pub fn new(simulation: Simulation, resources: Resources) -> Self {
-        let (recorder, frame, controls, seconds_per_step) = Default::default();
+        let (recorder, folder, frame, controls, seconds_per_step) = Default::default();
         let watchdog = Watchdog::new(resources.interrupt.clone().unwrap_or_default());
         let process = std::process::id();
         Self {
             simulation,
             recorder,
+            folder,
             resources,
             frame,
             controls,
@@ -73,6 +68,24 @@ impl Run {
         std::mem::forget(inherited);
         let note = "the recording stays with the parent process, so this one writes nothing";
         report(py, was_recording.then(|| note.to_owned()).into_iter().collect())
+    }
+
+    /// Begins a recording, and only then ends the one before, so that a refusal leaves that going.
+    /// Gives a warning if it could not be ended.
+    pub fn record(&mut self, folder: &Path, overwrite: bool) -> Result<Option<String>> {
+        if overwrite && folder.canonicalize().is_ok_and(|real| Some(real) == self.folder) {
+            // It holds the lock, and its files are about to be replaced.
+            self.recorder = None;
+        }
+        let mut recorder = Recorder::create(&mut self.simulation, folder, overwrite)?;
+        recorder.flush()?;
+        let ended = self.finish_recording();
+        (self.recorder, self.folder) = (Some(recorder), folder.canonicalize().ok());
+        Ok(ended.err().map(|error| format!("warning: the earlier recording has no end: {error}")))
+    }
+
+    pub fn finish_recording(&mut self) -> Result<()> {
+        self.recorder.take().map_or(Ok(()), |mut recorder| recorder.finish(&mut self.simulation))
     }
 
     /// Takes steps. A long call reports notices as they come. It tells `progress` how many steps are

@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 
-use diskflip::{Backend, Recorder, Resources};
+use diskflip::{Backend, Resources};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyBytes;
 
+use crate::arrays::{Pairs, pairs};
+use crate::copying;
 use crate::frame::Frame;
-use crate::given::{Given, Pairs, pairs};
+use crate::given::Given;
 use crate::messages::{exception, report};
 use crate::run::Run;
 use crate::settings::{Assignments, Settings, assign};
@@ -17,6 +20,8 @@ use crate::waiting::wait_for;
 
 const BUSY: &str = "the simulation is in use by another thread, or was when this process was \
     forked. Give each thread a simulation of its own, or share one under a lock";
+const NO_TRAJECTORY: &str = "output.trajectory cannot be turned on during a recording, which needs \
+    a frame for every row: call stop_recording first";
 const BROKEN: &str = "an internal error has left the simulation unusable";
 
 fn resources(threads: usize, backend: &str) -> PyResult<Resources> {
@@ -105,14 +110,17 @@ impl Simulation {
     #[staticmethod]
     fn load(py: Python<'_>, checkpoint: &[u8], threads: usize, backend: &str) -> PyResult<Self> {
         let resources = resources(threads, backend)?;
-        let load = || diskflip::Simulation::load_with_resources(checkpoint, &resources);
-        let simulation = wait_for(py, &resources, load)?;
+        let simulation = wait_for(py, &resources, || copying::load(checkpoint, &resources))?;
         Self::begin(py, simulation, resources)
     }
 
-    fn save(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.briefly(py, |run| run.simulation.save(&mut bytes)).map(|()| bytes)
+    fn save<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let bytes = self.briefly(py, |run| copying::checkpoint_of(&run.simulation))?;
+        // Unlike a plain conversion, this raises if Python has no room for them.
+        PyBytes::new_with(py, bytes.len(), |room| {
+            room.copy_from_slice(&bytes);
+            Ok(())
+        })
     }
 
     fn advance(&self, py: Python<'_>, steps: u64, progress: &Bound<'_, PyAny>) -> PyResult<()> {
@@ -150,7 +158,11 @@ impl Simulation {
     fn set(&self, py: Python<'_>, assignments: Assignments) -> PyResult<()> {
         self.with(py, |run| {
             let mut settings = run.simulation.settings().clone();
+            let lacks_trajectory = run.recorder.is_some() && !settings.output.trajectory;
             assign(&mut settings, assignments)?;
+            if lacks_trajectory && settings.output.trajectory {
+                return Err(PyValueError::new_err(NO_TRAJECTORY));
+            }
             change(py, run, |simulation, _| simulation.reconfigure(&settings))
         })
     }
@@ -180,16 +192,12 @@ impl Simulation {
     }
 
     fn record(&self, py: Python<'_>, folder: PathBuf, overwrite: bool) -> PyResult<()> {
-        self.briefly(py, |run| {
-            run.recorder = Some(Recorder::create(&mut run.simulation, folder, overwrite)?);
-            run.recorder.as_mut().map_or(Ok(()), Recorder::flush)
-        })
+        let warning = self.briefly(py, move |run| run.record(&folder, overwrite))?;
+        report(py, warning.into_iter().collect())
     }
 
     fn finish_recording(&self, py: Python<'_>) -> PyResult<()> {
-        self.briefly(py, |run| {
-            run.recorder.take().map_or(Ok(()), |mut recorder| recorder.finish(&mut run.simulation))
-        })
+        self.briefly(py, Run::finish_recording)
     }
 }
 

@@ -8,7 +8,7 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 
 use crate::frame::Frame;
-use crate::messages::exception;
+use crate::messages::{exception, reworded};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -61,6 +61,6 @@ impl Trajectory {
     }
 
     fn take_notices(&mut self) -> Vec<String> {
-        self.frames().take_notices()
+        self.frames().take_notices().iter().map(|notice| reworded(notice)).collect()
     }
 }

@@ -10,6 +10,7 @@ use std::thread;
 use std::time::Duration;
 
 use diskflip::Resources;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::messages::exception;
@@ -43,6 +44,9 @@ pub fn wait_and_look<T: Send>(
         let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || {
             let _working = working;
             work()
+        });
+        let worker = worker.map_err(|error| {
+            PyRuntimeError::new_err(format!("out of memory or of threads: {error}"))
         })?;
         let mut looked = Ok(());
         while looked.is_ok() {

@@ -4,6 +4,8 @@ import io
 import logging
 import re
 import sys
+import warnings
+from pathlib import Path
 
 import pytest
 
@@ -30,6 +32,54 @@ def test_notes_go_to_logging(caplog, capfd):
     assert "system.n = 10000 is not used" in caplog.text
     assert "drawn at random" in caplog.text
     assert capfd.readouterr() == ("", "")
+
+
+def said_by(call, caplog):
+    """Every note, warning and error."""
+    with caplog.at_level(logging.INFO, "diskflip"), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            call()
+        except ValueError as error:
+            caught.append(warnings.WarningMessage(error, None, "", 0))
+    return "\n".join([*caplog.messages, *(str(each.message) for each in caught)])
+
+
+def read(text, name="disks.csv", **options):
+    Path(name).write_text(text)
+    return list(diskflip.read(name, **options))
+
+
+def record_over_the_start(sim):
+    sim.record("out")
+    sim.stop_recording()
+    settings = {"system": {"start": "out/final.xyz"}}
+    diskflip.Simulation(settings).record("out", overwrite=True)
+
+
+TRACKS = "frame,x,y\n0,1,1\n0,40,50\n0,9,30\n1,1,2\n1,40,49\n1,9,31\n"
+TILTED = '1\nLattice="9 0 0 2 9 0 0 0 1" Properties=species:S:1:pos:R:3\nA 3 3 0\n'
+SEQUENTIAL = {"system": {"n": 4, "box": [5, 5]}, "solver": {"overlaps": "sequential"}}
+ADVICE = {
+    "another folder, or give overwrite=True": lambda sim: (Path("a").touch(), sim.record(".")),
+    "a--out is not a folder": lambda sim: (Path("a--out").touch(), sim.record("a--out")),
+    "choose another folder": record_over_the_start,
+    'backend="cuda": ': lambda _: diskflip.Simulation(SEQUENTIAL, backend="cuda"),
+    "box=…": lambda _: read(TRACKS),
+    "periodic=(False, False)": lambda _: read(TRACKS),
+    "dt=…": lambda _: read(TRACKS),
+    "diameter=…": lambda _: read(TRACKS),
+    "For read, flatten=True": lambda _: read("x,y,z\n1,1,0\n4,4,3\n"),
+    "columns=… for read": lambda _: read(TRACKS, columns=["x", "x"]),
+    "periodic=(True, True) or": lambda _: read(TILTED, "a.xyz", periodic=(False, True)),
+}
+
+
+@pytest.mark.parametrize("advice", ADVICE)
+def test_advice_names_keywords_and_no_option_of_the_command(sim, caplog, advice):
+    said = said_by(lambda: ADVICE[advice](sim), caplog)
+    assert advice in said
+    assert not re.search(r"\B--[a-z]", said)
 
 
 class Stream(io.StringIO):

@@ -1,11 +1,13 @@
 """Bad input raises a clear exception, and the run goes on as if it had not been given."""
 
 import copy
+import pickle
+import re
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 
 import diskflip
 
@@ -14,6 +16,12 @@ def spoilt(array, value=np.nan):
     array = np.array(array, dtype=float)
     array[7] = value
     return array
+
+
+def record_into_a_busy_folder(sim):
+    other = diskflip.Simulation({"system": {"n": 4, "box": [5, 5]}})
+    other.record("busy")
+    sim.record("busy", overwrite=True)
 
 
 REFUSED = {
@@ -47,6 +55,15 @@ REFUSED = {
     "steps must be a whole number.*1.5": lambda sim: sim.run(1.5),
     "steps must be a whole number.*nan": lambda sim: sim.run(np.nan),
     "not empty": lambda sim: (Path("notes").touch(), sim.record(".")),
+    "in use by another": record_into_a_busy_folder,
+    "is not a folder": lambda sim: (Path("notes").touch(), sim.record("notes", overwrite=True)),
+    "jam": lambda sim: setattr(sim, "diameters", np.full(50, 1.5)),
+    "coincident": lambda sim: sim.set_state(positions=np.ones((50, 2)), diameters=np.ones(50)),
+    "its diameter is -1": lambda sim: setattr(sim, "diameters", spoilt(sim.diameters, -1)),
+    "too small": lambda sim: sim.set_state(positions=sim.positions / 9, box=sim.box / 9),
+    "missing.csv": lambda sim: sim.set({"pair": [{"cutoff": 2, "table": "missing.csv"}]}),
+    "unknown name `z`": lambda sim: sim.set({"dt": 1, "field.1.speed": "z"}),
+    "not a diskflip checkpoint": lambda sim: sim.__setstate__((b"junk", 1, "cpu")),
     "not a file": lambda sim: sim.save("."),
     "rainbow": lambda sim: sim.frame().to_png("rainbow"),
     "takes a Frame": diskflip.measure,
@@ -54,16 +71,91 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize("message", REFUSED)
-def test_a_refused_call_changes_nothing(sim, message):
+def assert_change_nothing(sim, calls):
+    """Neither the simulation, nor its future, nor its recording."""
+    sim.set({"output.every": 1})
     sim.control(speed=0.5)
-    sim.run(5)
     twin = copy.copy(sim)
-    with pytest.raises(ValueError, match=message):
-        REFUSED[message](sim)
+    sim.record("tried")
+    twin.record("untouched")
+    for kind, message, call in calls:
+        with pytest.raises(kind, match=message) as caught:
+            call(sim)
+        assert not re.search(r"\B--[a-z]", str(caught.value))
+        for _ in range(2):
+            assert pickle.dumps(sim) == pickle.dumps(twin), message
+            for each in sim, twin:
+                each.run(1)
+        assert Path("tried/log.csv").read_text() == Path("untouched/log.csv").read_text(), message
     for each in sim, twin:
-        each.run(20)
-    assert_array_equal(sim.positions, twin.positions)
+        each.stop_recording()
+    assert Path("tried/final.xyz").read_text() == Path("untouched/final.xyz").read_text()
+
+
+def test_a_refused_call_changes_nothing(sim):
+    assert_change_nothing(sim, [(ValueError, *refused) for refused in REFUSED.items()])
+
+
+def test_nor_does_a_wrong_type_or_a_path_that_cannot_be_written(sim):
+    Path("broken").symlink_to("nowhere/at/all")
+    sim.set({"output.trajectory": False})
+    calls = [
+        (TypeError, None, lambda sim: sim.record(None)),
+        (TypeError, None, lambda sim: sim.record("other", overwrite="yes")),
+        (TypeError, None, lambda sim: sim.save(None)),
+        (OSError, "broken", lambda sim: sim.record("broken")),
+        (OSError, "missing", lambda sim: sim.save("missing/state")),
+        (ValueError, "not empty", lambda sim: sim.record("tried")),
+        (ValueError, "stop_recording", lambda sim: sim.set({"output.trajectory": True})),
+        (AttributeError, None, lambda sim: setattr(sim, "box", [9, 9])),
+    ]
+    assert_change_nothing(sim, calls)
+    assert not Path("other").exists()
+
+
+def test_a_refused_folder_leaves_the_settings(sim):
+    before = sim.settings()
+    with pytest.raises(ValueError, match="in use"):
+        record_into_a_busy_folder(sim)
+    assert sim.settings() == before
+
+
+def test_a_new_recording_ends_or_replaces_the_old(sim):
+    for folder, overwrite in ("first", False), ("second", False), ("./second", True):
+        sim.record(folder, overwrite=overwrite)
+        sim.run(10)
+    sim.stop_recording()
+    steps = {name: [frame.step for frame in diskflip.read(name)] for name in ("first", "second")}
+    assert steps == {"first": [0, 10], "second": [20, 30]}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others ignore the limit")
+def test_running_out_of_memory_raises_and_keeps_the_simulation(python):
+    script = """
+import pickle, resource, diskflip
+settings = diskflip.preset("hard-disks", {"system.n": 70_000})
+sim = diskflip.Simulation(settings, threads=1, backend="cpu")
+before = pickle.dumps(sim)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+hard = resource.getrlimit(resource.RLIMIT_AS)[1]
+resource.setrlimit(resource.RLIMIT_AS, (used + 50_000_000, hard))
+for call in (
+    lambda: sim.positions,
+    lambda: pickle.dumps(sim),
+    lambda: pickle.loads(before),
+    lambda: diskflip.Simulation(settings, threads=1, backend="cpu"),
+):
+    kept = []
+    try:
+        while True:
+            kept.append(call())
+    except (RuntimeError, MemoryError) as error:
+        kept = None
+        assert isinstance(error, MemoryError) or "out of memory" in str(error), error
+resource.setrlimit(resource.RLIMIT_AS, (hard, hard))
+assert pickle.dumps(sim) == before
+"""
+    python("-c", script)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,8 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -85,6 +87,17 @@ def test_a_pickled_trajectory(release):
         frames = Moved(file).load()
     assert [frame.time for frame in frames] == [0, 0.25]
     assert_array_equal(frames[-1].positions, load(release, "tracks-frame")[1]["positions"])
+
+
+def test_the_rows_of_a_program_that_died_are_not_cut_away(release):
+    shutil.copytree(release / "died", "out")
+    resume = [sys.executable, "-m", "diskflip", "resume", "out"]
+    refused = subprocess.run(resume, capture_output=True, text=True)
+    assert (refused.returncode, "up to step 80" in refused.stderr) == (2, True)
+    for file in (release / "died").iterdir():
+        assert Path("out", file.name).read_bytes() == file.read_bytes()
+    subprocess.run([*resume, "--rewind", "--steps=60"], check=True)
+    assert [frame.step for frame in diskflip.read("out")] == [30, 40, 60]
 
 
 def test_a_recording_is_read_and_extended(release, program):

@@ -6,6 +6,8 @@ mod bench;
 mod foreign;
 mod help;
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod quench;

@@ -123,10 +123,41 @@ fn damage_is_refused_by_name() {
     refused("out/log.csv", &|bytes| bytes[0] = b'S', "changed");
     refused("out/log.csv", &|bytes| bytes.truncate(200), "cut short");
     refused("out/trajectory.gsd", &|bytes| bytes.truncate(bytes.len() / 2), "cut short");
+    // The header, the names, the index, its unused part, and the frames before the checkpoint.
+    let length = sandbox.bytes("out/trajectory.gsd").len();
+    for at in [9, 300, 700, 4000, length / 2, length * 3 / 4] {
+        refused("out/trajectory.gsd", &|bytes| bytes[at] ^= 4, "damaged");
+    }
 
     std::fs::remove_file(sandbox.path("out/trajectory.gsd")).unwrap();
     sandbox.run("resume out --steps 50 --no-trajectory");
     assert_eq!(sandbox.lines_in("out/log.csv"), 7);
+}
+
+#[test]
+fn a_released_trajectory_gains_a_checksum() {
+    let sandbox = Sandbox::new();
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/format-2/passive/saved/");
+    for name in ["checkpoint", "log.csv", "trajectory.gsd"] {
+        sandbox.write(&format!("out/{name}"), std::fs::read(format!("{stored}{name}")).unwrap());
+    }
+    sandbox.run("resume out --steps 200");
+    sandbox.run("resume out --steps 300");
+    let mut bytes = sandbox.bytes("out/trajectory.gsd");
+    // A position in the first frame.
+    bytes[5000] ^= 1;
+    sandbox.write("out/trajectory.gsd", bytes);
+    assert_mentions(&sandbox.fail(2, "resume out"), &["trajectory.gsd", "checksum"]);
+}
+
+#[test]
+fn a_quench_after_a_kill_says_where_it_begins() {
+    let sandbox = Sandbox::new();
+    let mut process = sandbox.start(&format!("{SMALL} --steps 1e9"));
+    process.wait_until(|| sandbox.lines_in("out/log.csv") > 3);
+    drop(process);
+    let messages = sandbox.run("resume out --steps 10 --set dt=0.005").stderr;
+    assert_mentions(&messages, &["warning", "checkpoint is at step 0", "rows are replaced"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The calls that change, steer, save and record a simulation, through the public API.
 
+mod abandoned;
 mod changes;
 mod checkpoints;
 mod combinations;
@@ -7,6 +8,11 @@ mod controls;
 mod recording;
 mod refusals;
 mod sequences;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::Command;
 
 use diskflip::{Backend, Error, Resources, Result, Settings, Simulation};
 
@@ -53,6 +59,22 @@ fn saved(simulation: &Simulation) -> Vec<u8> {
 
 fn load(bytes: &[u8]) -> Result<Simulation> {
     Simulation::load_with_resources(bytes, &cpu())
+}
+
+/// Runs the command in `folder`, where it must end with `status`, and gives its messages.
+#[track_caller]
+fn diskflip(arguments: &str, folder: &Path, status: i32) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_diskflip"));
+    let output = command.args(arguments.split(' ')).current_dir(folder).output().unwrap();
+    let messages = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{arguments}: {messages}");
+    messages
+}
+
+/// The files of a folder, by name.
+fn contents(folder: &Path) -> BTreeMap<OsString, Vec<u8>> {
+    let files = folder.read_dir().unwrap().map(Result::unwrap);
+    files.map(|file| (file.file_name(), std::fs::read(file.path()).unwrap())).collect()
 }
 
 #[track_caller]

@@ -1,30 +1,23 @@
 //! A program's run leaves the folder that the command would.
 
 use std::path::Path;
-use std::process::Command;
 
 use diskflip::{Controls, Error, Recorder};
 
-use crate::{after, assert_refused, mixture, with};
-
-fn diskflip(arguments: &str, folder: &Path) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_diskflip"));
-    let output = command.args(arguments.split(' ')).current_dir(folder).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
+use crate::{after, assert_refused, diskflip, mixture, with};
 
 fn read(folder: &Path, name: &str) -> String {
     std::fs::read_to_string(folder.join(name)).unwrap()
 }
 
-fn logged_steps(folder: &Path) -> Vec<u64> {
+pub fn logged_steps(folder: &Path) -> Vec<u64> {
     let step = |row: &str| row.split(',').next().unwrap().parse().unwrap();
     read(folder, "log.csv").lines().skip(1).map(step).collect()
 }
 
 #[track_caller]
 fn assert_repeats(root: &Path) {
-    diskflip("run out/config.toml --out again --overwrite --backend cpu", root);
+    diskflip("run out/config.toml --out again --overwrite --backend cpu", root, 0);
     for name in ["config.toml", "log.csv", "trajectory.gsd", "final.xyz", "final.png"] {
         let [ours, theirs] = ["out", "again"].map(|run| std::fs::read(root.join(run).join(name)));
         assert!(ours.unwrap() == theirs.unwrap(), "{name} differs");
@@ -55,7 +48,7 @@ fn the_command_repeats_a_recorded_run_and_resumes_it() {
     assert_refused(Recorder::create(&mut after(&settings, 0), &out, true), "in use");
     drop(recorder);
     assert_refused(Recorder::create(&mut after(&settings, 0), &out, false), "not empty");
-    diskflip("resume out --steps 50 --backend cpu", root.path());
+    diskflip("resume out --steps 50 --backend cpu", root.path(), 0);
     assert_repeats(root.path());
 }
 

@@ -1,8 +1,8 @@
 //! Bad input is refused by name, and leaves the simulation as it was.
 
-use diskflip::{Controls, Frame, Kind, Result, Settings, Simulation};
+use diskflip::{Controls, Error, Frame, Kind, Recorder, Result, Settings, Simulation};
 
-use crate::{after, assert_refused, mixture, saved, with};
+use crate::{after, assert_refused, contents, mixture, saved, with};
 
 /// Also its future must be unchanged, which depends on more than a checkpoint holds.
 #[track_caller]
@@ -111,4 +111,74 @@ fn bad_change_tables() {
         let settings = Settings::from_toml(&format!("{}[[change]]\n{tables}", mixture().to_toml()));
         assert_refused(settings.and_then(|settings| Simulation::new(&settings)), part);
     }
+}
+
+#[test]
+fn bad_assignments() {
+    let mut settings = mixture();
+    for (part, key, value) in [
+        ("unknown key", "td", "1"),
+        ("system.box", "system.box", "[1]"),
+        ("species.*.diameter", "species.*.diameter", "-1"),
+        ("no species is named", "species.C.speed", "1"),
+        ("cutoff", "pair.1.cutoff", "-1"),
+        ("radius", "wall.1.radius", "-1"),
+    ] {
+        assert_refused(settings.set(key, value), part);
+        assert_eq!(settings, mixture(), "{key}");
+    }
+}
+
+#[test]
+fn bad_folders() {
+    let out = tempfile::tempdir().unwrap();
+    let (out, mut other) = (out.path(), after(&mixture(), 0));
+    let _holder = Recorder::create(&mut other, out, false).unwrap();
+    let before = contents(out);
+    for (part, folder, overwrite) in [
+        ("not empty", out.to_owned(), false),
+        ("in use", out.to_owned(), true),
+        ("not a folder", out.join("log.csv"), true),
+        ("not a folder", out.join("log.csv/below"), false),
+    ] {
+        assert_changes_nothing(part, |simulation| {
+            Recorder::create(simulation, folder, overwrite).map(drop)
+        });
+        assert!(contents(out) == before, "after the refusal of {part:?}");
+    }
+}
+
+#[test]
+fn a_recorder_that_refuses_goes_on_recording() {
+    let settings = with(&mixture(), "output.every=5 output.trajectory=false");
+    let [tried, untouched] = [true, false].map(|tries| {
+        let (out, mut simulation) = (tempfile::tempdir().unwrap(), after(&settings, 0));
+        let mut recorder = Recorder::create(&mut simulation, &out, false).unwrap();
+        recorder.advance(&mut simulation, 17).unwrap();
+        if tries {
+            let before = contents(out.path());
+            assert_changes_nothing("behind", |behind| recorder.advance(behind, 1));
+            assert_changes_nothing("behind", |behind| recorder.finish(behind));
+            let mut filmed = after(&mixture(), 20);
+            assert_refused(recorder.advance(&mut filmed, 1), "output.trajectory");
+            assert_refused(recorder.finish(&mut filmed), "output.trajectory");
+            assert!(saved(&filmed) == saved(&after(&mixture(), 20)));
+            assert!(contents(out.path()) == before);
+        }
+        recorder
+            .advance(&mut simulation, 6)
+            .and_then(|()| recorder.finish(&mut simulation))
+            .unwrap();
+        ["log.csv", "final.xyz", "config.toml"]
+            .map(|name| std::fs::read(out.path().join(name)).unwrap())
+    });
+    assert!(tried == untouched);
+}
+
+#[test]
+fn a_writer_that_fails() {
+    let simulation = after(&mixture(), 10);
+    let before = saved(&simulation);
+    assert!(matches!(simulation.save(&mut [0; 100][..]), Err(Error::Failed(_))));
+    assert!(saved(&simulation) == before);
 }

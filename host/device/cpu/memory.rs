@@ -1,6 +1,6 @@
 //! Host memory for buffers.
 
-use crate::{Error, Result};
+use crate::{Result, memory};
 
 const CACHE_LINE: usize = 64;
 
@@ -14,13 +14,7 @@ unsafe impl Send for Memory {}
 impl Memory {
     pub fn new(bytes: usize) -> Result<Self> {
         // Asking the allocator for the alignment would make it write the zeros.
-        let block = bytemuck::try_zeroed_slice_box(bytes.saturating_add(CACHE_LINE));
-        block.map(|block| Self(Box::into_raw(block))).map_err(|()| {
-            Error::Failed(format!(
-                "out of memory: could not get {} MB more",
-                bytes.div_ceil(1_000_000)
-            ))
-        })
+        memory::zeroed(bytes.saturating_add(CACHE_LINE)).map(|block| Self(Box::into_raw(block)))
     }
 
     pub fn address(&self) -> *mut u8 {

@@ -8,8 +8,10 @@ mod file;
 mod layout;
 mod read;
 mod snapshot;
+mod verify;
 mod write;
 
 pub(super) use read::Gsd;
 pub(crate) use snapshot::Snapshot;
+pub(crate) use verify::{checksum_of_frames, with_frame};
 pub(crate) use write::TrajectoryWriter;

@@ -13,39 +13,40 @@ use bytemuck::{Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_collect_to_ve
 use super::chunks::{self, CHUNKS_PER_FRAME, NAMES, chunk_bytes};
 use super::layout::{self, ENTRY_BYTES, Entry, Header, NAME_SLOT};
 use super::snapshot::{Setting, Snapshot};
+use crate::checksum::{Checksummed, extended};
 use crate::{Error, Result};
 
 /// The bytes of one later frame's index entries: half a sector.
 const SLOT: u64 = CHUNKS_PER_FRAME * ENTRY_BYTES;
 const NAME_SLOTS: u64 = 6;
-const FIRST_INDEX: Index =
+pub(super) const FIRST_INDEX: Index =
     Index { location: size_of::<Header>() as u64 + NAME_SLOTS * NAME_SLOT, frames: 16 };
 const _: () = assert!((FIRST_INDEX.location + index_bytes(1)).is_multiple_of(2 * SLOT));
 
 /// The bytes of the index entries of the first `frames` frames.
-const fn index_bytes(frames: u64) -> u64 {
+pub(super) const fn index_bytes(frames: u64) -> u64 {
     if frames == 0 { 0 } else { NAMES.len() as u64 * ENTRY_BYTES + (frames - 1) * SLOT }
 }
 
 /// A block of the file with room for the index entries of some frames.
 #[derive(Clone, Copy)]
-struct Index {
-    location: u64,
-    frames: u64,
+pub(super) struct Index {
+    pub location: u64,
+    pub frames: u64,
 }
 
 impl Index {
-    fn end(self) -> u64 {
+    pub fn end(self) -> u64 {
         self.location + index_bytes(self.frames)
     }
 
     /// The block that replaces this one when it is full and the file is `length` long.
-    fn grown(self, length: u64) -> Self {
+    pub fn grown(self, length: u64) -> Self {
         let location = (length + index_bytes(1)).next_multiple_of(SLOT) - index_bytes(1);
         Self { location, frames: 2 * self.frames }
     }
 
-    fn header(self) -> Header {
+    pub fn header(self) -> Header {
         let mut header = Header {
             magic: layout::MAGIC,
             index_location: self.location,
@@ -60,6 +61,14 @@ impl Index {
         header.schema[..5].copy_from_slice(b"hoomd");
         header
     }
+}
+
+/// A file with no frames.
+pub(super) fn empty_file() -> Vec<u8> {
+    let mut bytes = bytes_of(&FIRST_INDEX.header()).to_vec();
+    bytes.extend(NAMES.join("\0").bytes());
+    bytes.resize(FIRST_INDEX.end() as usize, 0);
+    bytes
 }
 
 /// Writes a trajectory whose frames all have the same names of species.
@@ -81,12 +90,9 @@ impl TrajectoryWriter {
 
     /// Starts a file with no frames, in place of any that is there.
     pub fn create(path: &Path) -> Result<Self> {
-        let mut bytes = bytes_of(&FIRST_INDEX.header()).to_vec();
-        bytes.extend(NAMES.join("\0").bytes());
-        bytes.resize(FIRST_INDEX.end() as usize, 0);
         let file = File::options().read(true).write(true).create(true).truncate(true).open(path);
         let mut writer = Self::empty(path, file.map_err(Error::writing(path))?);
-        writer.write_at(0, &bytes).map_err(Error::writing(path))?;
+        writer.write_at(0, &empty_file()).map_err(Error::writing(path))?;
         Ok(writer)
     }
 
@@ -112,8 +118,9 @@ impl TrajectoryWriter {
         Ok(writer)
     }
 
-    /// Adds a frame. After a failure the file still holds the earlier ones.
-    pub fn add(&mut self, frame: &Snapshot) -> Result<()> {
+    /// Adds a frame, and gives the CRC-32 of its chunks and index entries. After a failure the file
+    /// still holds the earlier frames.
+    pub fn add(&mut self, frame: &Snapshot) -> Result<u32> {
         self.try_append(frame).map_err(|cause| {
             // On a full disk the unpublished bytes are room that the checkpoint may need.
             let _ = self.file.set_len(self.length);
@@ -125,6 +132,7 @@ impl TrajectoryWriter {
     pub fn append(&mut self, frame: &crate::Frame) -> Result<()> {
         use crate::device::{Cpu, Device, Simd};
         self.add(&Snapshot::of(frame.clone(), &Device::Cpu(Cpu::new(1, Simd::detect()?, 0))))
+            .map(drop)
     }
 
     /// Waits until the frames so far would survive a power cut.
@@ -137,17 +145,19 @@ impl TrajectoryWriter {
         Self { path: path.to_owned(), file, index, frames: 0, length, first: None }
     }
 
-    fn try_append(&mut self, frame: &Snapshot) -> io::Result<()> {
+    fn try_append(&mut self, frame: &Snapshot) -> io::Result<u32> {
         if self.frames == self.index.frames {
             self.grow_index()?;
         }
         self.file.seek(SeekFrom::Start(self.length))?;
+        let mut file = Checksummed::new(&self.file);
         let (entries, end) =
-            chunks::write((frame, self.first.as_ref()), self.frames, self.length, &self.file)?;
+            chunks::write((frame, self.first.as_ref()), self.frames, self.length, &mut file)?;
+        let checksum = extended(file.checksum(), cast_slice(&entries));
         self.write_at(self.index.location + index_bytes(self.frames), cast_slice(&entries))?;
         (self.frames, self.length) = (self.frames + 1, end);
         self.first.get_or_insert_with(|| frame.setting.clone());
-        Ok(())
+        Ok(checksum)
     }
 
     fn grow_index(&mut self) -> io::Result<()> {

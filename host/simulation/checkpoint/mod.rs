@@ -6,9 +6,10 @@ mod tables;
 
 use std::io::{self, BufWriter, Read, Write};
 
-use super::{Course, Simulation};
+use super::{Course, Edition, Simulation};
 use crate::checksum::Checksummed;
 use crate::engine::{self, Arrival, Cache, Origin, State, Totals};
+use crate::limits::Task;
 use crate::{Error, Resources, Result, Settings};
 
 const MAGIC: [u8; 8] = *b"DISKFLIP";
@@ -61,6 +62,7 @@ impl<'a> Checkpoint<'a> {
             bytes.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
         let whole = crc32fast::hash(body) == u32::from_le_bytes(*checksum);
         take(&mut body, MAGIC.len())?;
+        crate::memory::check_room(body.len())?;
         let checkpoint = match (take_value::<u32>(&mut body)?, whole) {
             (1, true) => format1::read(body),
             (FORMAT, true) => format2::read(body),
@@ -118,6 +120,7 @@ impl<'a> Checkpoint<'a> {
         settings.copy_extent(&course.plan);
         settings.validate_for(state.frame.len(), state.frame.box_size)?;
         settings.check_cutoff(state.frame.box_size)?;
+        Task::Build.check_room(state.frame.len())?;
         let mut notes: Vec<_> = settings.changed_tables().collect();
         if cache.is_none() {
             notes.push("the checkpoint comes from another version of diskflip, so the run goes on correctly, though not bit for bit as it would have there".into());
@@ -128,6 +131,7 @@ impl<'a> Checkpoint<'a> {
             course,
             origins,
             observed,
+            edition: Edition::new(),
         })
     }
 }
@@ -179,6 +183,7 @@ impl Simulation {
         to: &mut dyn Write,
         run: Option<&[u8]>,
     ) -> io::Result<()> {
+        Task::Copy.check_room(self.disks()).map_err(io::Error::other)?;
         let mut to = Checksummed::new(to);
         to.write_all(&MAGIC)?;
         to.write_all(&FORMAT.to_le_bytes())?;

@@ -169,7 +169,7 @@ impl Pool {
             // If the system refuses a thread, the others take its stretch.
             let start = |seat| {
                 let shared = Arc::clone(&self.shared);
-                thread::Builder::new().spawn(move || shared.serve(seat)).ok()
+                crate::memory::thread()?.spawn(move || shared.serve(seat)).ok()
             };
             (1..self.threads()).map_while(start).collect()
         })
