@@ -143,7 +143,7 @@ def run_lammps(folder: Path, style: str, commands: str) -> None:
         f"dimension 2\natom_style {style}\natom_modify map array sort 1 2.0",
         f"region box block {left} {right} {bottom} {top} -0.5 0.5\ncreate_box 2 box",
     ]
-    if "sphere" not in style or "dipole" in style:
+    if style not in ("sphere", "ellipsoid"):
         script.append("mass * 1")
     for index, (x, y) in enumerate(POSITIONS + CORNER):
         script.append(f"create_atoms {TYPES[index] + 1} single {x} {y} 0")
