@@ -102,7 +102,7 @@ fn parse_sizes(text: &str) -> Result<Sizes, String> {
 impl Arguments {
     pub fn execute(self) -> Result<()> {
         let source = self.settings.or_preset("hard-disks");
-        let settings = source.load()?;
+        let settings = source.load()?.resolved()?.as_numbers();
         if !settings.changes.is_empty() {
             return Err(Error::Input("bench times fixed settings: remove the [[change]]".into()));
         }

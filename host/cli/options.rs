@@ -59,7 +59,8 @@ impl SettingsSource {
                     "{name} is not a settings file; for the preset, give --preset {name}"
                 )));
             }
-            (Some(path), _) => Settings::from_file(path)?,
+            // A later --set or --vary may give a constant that a formula needs.
+            (Some(path), _) => Settings::draft_from_file(path)?,
             (None, Some(name)) => Settings::preset(name)?,
             (None, None) if self.changes.is_empty() => {
                 let advice = "give a settings file or a --preset; `diskflip presets` lists them";
@@ -70,9 +71,9 @@ impl SettingsSource {
         for change in &self.changes {
             let (key, value) = (change.split_once('='))
                 .ok_or_else(|| Error::Input(format!("--set {change}: it must be KEY=VALUE")))?;
-            settings.set(key, value)?;
+            settings.draft(key, value)?;
         }
-        self.shorthands().try_for_each(|(key, value)| settings.set(key, value))?;
+        self.shorthands().try_for_each(|(key, value)| settings.draft(key, value))?;
         Ok(settings)
     }
 

@@ -40,6 +40,7 @@ impl Change {
                 return Err(Error::Input(format!("{key} has one value for the whole run")));
             }
         }
+        after.work_out().map_err(Error::Input)?;
         before.check_can_become(&after)?;
         Ok(after)
     }
@@ -87,11 +88,11 @@ pub(super) fn read(list: &Spanned<DeValue<'_>>) -> Result<Vec<Change>, (usize, S
 }
 
 impl Settings {
-    /// Like [`set`](Self::set), for `KEY=VALUE` in one piece. Gives the two parts.
+    /// Like [`draft`](Self::draft), for `KEY=VALUE` in one piece. Gives the two parts.
     pub(crate) fn assign<'a>(&mut self, assignment: &'a str) -> Result<(&'a str, &'a str)> {
         let (key, value) = (assignment.split_once('='))
             .ok_or_else(|| Error::Input(format!("`{assignment}` must be KEY=VALUE")))?;
-        self.set(key, value).map(|()| (key.trim(), value))
+        self.draft(key, value).map(|()| (key.trim(), value))
     }
 
     /// Those that a run starts with.
@@ -108,8 +109,12 @@ impl Settings {
 
     /// Whether they differ at most in how long a run is, and in what it writes.
     pub(crate) fn step_alike(&self, other: &Self) -> bool {
-        let Self { steps, output, .. } = self.clone();
-        self.to_toml() == Self { steps, output, ..other.clone() }.to_toml()
+        let [own, other] = [self, other].map(|settings| {
+            let mut rest = Self { steps: 0, output: super::Output::default(), ..settings.clone() };
+            rest.derived.forget("output");
+            rest.to_toml()
+        });
+        own == other
     }
 
     /// Shows the settings in force after each change, and stops at the first fault.
@@ -153,7 +158,7 @@ impl Settings {
                 "declare every species at the start, with a fraction of 0 if need be",
             );
         }
-        for (key, _) in self.differences(new) {
+        for (key, _) in self.as_numbers().differences(&new.as_numbers()) {
             // Freezing the sizes may turn the spread off, since it then has no effect.
             let is_spread = key.starts_with("species.") && key.ends_with(".polydispersity");
             let freezes = new.keeps_given_diameters() && !self.keeps_given_diameters();
@@ -167,7 +172,8 @@ impl Settings {
                 return refuse(&key, "start a new run from this one's state");
             } else if key.starts_with("system.")
                 || (is_spread && !freezes)
-                || (key.starts_with("species.") && key.rsplit('.').next() == Some("name"))
+                || (key.starts_with("species.")
+                    && matches!(key.rsplit('.').next(), Some("name" | "count")))
                 || (is_fraction(&key) && self.shares() != new.shares())
             {
                 return refuse(&key, "it only makes the start state");

@@ -5,13 +5,16 @@ use std::collections::HashSet;
 use toml::Spanned;
 use toml::de::DeValue;
 
+use super::derived::Owner;
 use super::keys::{Key, unknown};
 use super::read::{Fault, assign_argument, for_each_entry};
+use super::spelling;
 use super::validate::check_name;
 use super::write::lines;
+use crate::text::likeness;
 
 /// A `[[pair]]`, a `[[field]]` or a `[[wall]]`.
-pub(super) trait Entry: Clone + Default + 'static {
+pub(super) trait Entry: Owner + Clone + Default + 'static {
     const TABLE: &str;
     const KEYS: &[Key<Self>];
 
@@ -19,7 +22,7 @@ pub(super) trait Entry: Clone + Default + 'static {
 
     /// Rewrites a short form of a key's value.
     fn as_meant<'a>(_key: &str, value: &DeValue<'a>) -> DeValue<'a> {
-        value.clone()
+        spelling::shallow(value, 2)
     }
 
     /// The TOML for a key's value from the command line.
@@ -37,9 +40,9 @@ pub(super) trait Entry: Clone + Default + 'static {
 
 fn find<T: Entry>(entry: &str, name: &str) -> Result<&'static Key<T>, String> {
     Key::find(T::KEYS, name).ok_or_else(|| {
-        let likeness = |key: &&Key<T>| strsim::jaro_winkler(&name.to_lowercase(), key.name);
+        let likeness = |key: &&Key<T>| likeness(name, key.name);
         let nearest = T::KEYS.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        match nearest.filter(|key| likeness(key) > 0.8) {
+        match nearest.filter(|key| likeness(key) >= 0.8) {
             Some(key) => format!(
                 "unknown key `{entry}.{}`; the nearest known key is `{entry}.{}`",
                 name.escape_debug(),
@@ -59,7 +62,7 @@ pub(super) fn read_list<T: Entry>(list: &Spanned<DeValue<'_>>) -> Result<Vec<T>,
         let mut entry = T::default();
         for_each_entry(entries, |at, name, value| {
             let key = find::<T>(table, name).map_err(|why| (at, why))?;
-            key.assign(&mut entry, &T::as_meant(key.name, value.get_ref()))
+            key.assign(&mut entry, &T::as_meant(key.name, value.get_ref()), at)
                 .map_err(|why| (at, format!("{table}.{} {why}", key.name)))
         })?;
         Ok(entry)
@@ -106,7 +109,7 @@ pub(super) fn set_in_list<T: Entry>(
         }
         let strict = T::strict(key.name, text);
         let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
-        key.assign(entry, &T::as_meant(key.name, value.get_ref()))
+        key.assign(entry, &T::as_meant(key.name, value.get_ref()), 0)
     };
     (meant.into_iter().try_for_each(|index| assign(&mut list[index])))
         .map_err(|why| format!("{table}.{rest} {why}"))

@@ -2,17 +2,19 @@
 
 use toml::de::DeValue;
 
+use super::derived::Owner;
 use super::value::Range::{self, Any, Between, Inside, NotNegative, Positive};
 use super::value::Value;
 use super::{Settings, Species, formulas};
 use crate::limits::{MAX_DISKS, MAX_STEPS};
+use crate::text::likeness;
 
 /// A setting of a `T`.
 pub(super) struct Key<T> {
     /// As `--set` spells it, less the `species.NAME.` of a species' keys.
     pub name: &'static str,
     pub field: fn(&mut T) -> &mut dyn Value,
-    range: Range,
+    pub range: Range,
     pub help: &'static str,
     /// Whether it is written even at its default.
     pub is_always_written: bool,
@@ -96,6 +98,8 @@ pub(super) const SPECIES_KEYS: &[Key<Species>] = &[
         "matches the types of a start file"),
     key("fraction", |s| &mut s.fraction, Between(0.0, 1.0),
         "share of the disks; by default equal shares"),
+    key("count", |s| &mut s.count, Between(0.0, MAX_DISKS as f64),
+        "or their number; the others share the rest"),
     key("diameter", |s| &mut s.diameter, Positive,
         "a length"),
     key::<Species>("polydispersity", |s| &mut s.polydispersity, NotNegative,
@@ -140,15 +144,33 @@ impl<T> Key<T> {
         self.name.split_once('.').unwrap_or(("", self.name))
     }
 
-    /// Stores a value, or says what it must be.
-    pub fn assign(&self, owner: &mut T, value: &DeValue<'_>) -> Result<(), String> {
-        (self.field)(owner).read(value)?;
-        self.check(owner)
-    }
-
     /// Says what the stored value must be, if it is out of range.
     pub fn check(&self, owner: &mut T) -> Result<(), String> {
         (self.field)(owner).numbers().into_iter().try_for_each(|x| self.range.check(x))
+    }
+}
+
+impl<T: Owner> Key<T> {
+    /// Stores a value that was read `at` a byte of a file, or says what it must be. A number that is
+    /// a formula is NaN until it is worked out.
+    pub fn assign(&self, owner: &mut T, value: &DeValue<'_>, at: usize) -> Result<(), String> {
+        let Some(depth) = (self.field)(owner).depth() else {
+            (self.field)(owner).read(value)?;
+            return self.check(owner);
+        };
+        let value = owner.derived().take((self.name, at), value, depth);
+        (self.field)(owner).read(&value)?;
+        let (numbers, derived) = ((self.field)(owner).numbers(), owner.derived());
+        (0..numbers.len())
+            .filter(|&place| derived.behind(self.name, &numbers, place).is_none())
+            .try_for_each(|place| self.range.check(numbers[place]))
+    }
+
+    /// Its TOML text, with any formulas, unless it is unset.
+    pub fn written(&self, owner: &mut T) -> Option<String> {
+        let field = (self.field)(owner);
+        let (plain, depth, numbers) = (field.write()?, field.depth(), field.numbers());
+        depth.and_then(|depth| owner.derived().written(self.name, &numbers, depth)).or(Some(plain))
     }
 }
 
@@ -167,13 +189,21 @@ pub(super) fn unknown(dotted: &str, species: &str) -> String {
         (table.to_lowercase(), name.to_lowercase().chars().take(64).collect::<String>())
     };
     let (table, name) = split(dotted);
-    let likeness = |candidate: &String| {
+    let is_table = TABLES.iter().any(|known| table.split('.').next() == Some(known));
+    let score = |candidate: &String| {
         let (its_table, its_name) = split(candidate);
-        let same_table = if its_table == table { 0.1 } else { 0.0 };
-        let exact = if its_name == name { 1.0 } else { 0.0 };
-        strsim::jaro_winkler(&name, &its_name) + same_table + exact
+        let same_table = if is_table { 0.3 } else { 0.1 } * f64::from(its_table == table);
+        likeness(&name, &its_name) + same_table + f64::from(its_name == name)
     };
-    let nearest = known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default();
+    // As in `pairs.1.cutoff`, where the rest may well be right.
+    let in_list = dotted.split_once('.').filter(|_| !is_table).and_then(|(head, rest)| {
+        let mut lists = formulas::TABLES.into_iter().chain(["wall", "species"]);
+        let list =
+            lists.find(|list| *list != head.to_lowercase() && likeness(head, list) > 0.85)?;
+        Some(format!("{list}.{}", rest.escape_debug()))
+    });
+    let nearest =
+        in_list.or_else(|| known.max_by(|a, b| score(a).total_cmp(&score(b)))).unwrap_or_default();
     let misplaced = !table.is_empty() && !nearest.contains('.') && nearest == name;
     let hint = if misplaced { ", which goes above the first [table]" } else { "" };
     format!("unknown key `{}`; the nearest known key is `{nearest}`{hint}", dotted.escape_debug())

@@ -2,12 +2,15 @@
 
 mod changes;
 mod deformation;
+mod derived;
 mod entries;
 mod formulas;
 mod keys;
 mod presets;
 mod read;
+mod resolve;
 mod settings;
+mod shares;
 mod sizes;
 mod spelling;
 mod validate;
@@ -16,6 +19,8 @@ mod walls;
 mod warnings;
 mod write;
 
+#[cfg(test)]
+mod round_trip;
 #[cfg(test)]
 mod tests;
 

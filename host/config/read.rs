@@ -5,10 +5,11 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::derived::Owner;
 use super::entries::{read_list, set_in_list};
 use super::keys::{self, KEYS, Key, SPECIES_KEYS, TABLES};
 use super::{Settings, Species, deformation, formulas, spelling, validate};
-use crate::text::read_to_string;
+use crate::text::read_settings;
 use crate::{Error, Result};
 
 /// What is wrong, and at which byte of the text.
@@ -22,8 +23,15 @@ impl Settings {
     /// Whether the values make a run together is left to [`Settings::validate`].
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let settings = Self::draft_from_file(path)?;
+        settings.finished().map_err(|why| Error::Input(format!("{}, {why}", path.display())))
+    }
+
+    /// Like [`from_file`](Self::from_file), where constants may yet be given. Whether each formula
+    /// comes to a number is left to [`validate`](Self::validate).
+    pub(crate) fn draft_from_file(path: &Path) -> Result<Self> {
         let name = path.display();
-        let text = read_to_string(path)?;
+        let text = read_settings(path)?;
         let mut settings = parse(&text).map_err(|why| Error::Input(format!("{name}, {why}")))?;
         let tables = settings.pairs.iter_mut().filter_map(|pair| pair.table.as_mut());
         for file in tables.chain(&mut settings.system.start) {
@@ -37,13 +45,21 @@ impl Settings {
     /// # Errors
     /// As for [`Settings::from_file`].
     pub fn from_toml(text: &str) -> Result<Self> {
-        parse(text).map_err(Error::Input)
+        parse(text).and_then(Self::finished).map_err(Error::Input)
+    }
+
+    fn finished(mut self) -> Result<Self, String> {
+        self.work_out()?;
+        // A later fault is that of a change, and not of a line.
+        self.all_derived().for_each(|derived| derived.locate(&|_| None));
+        Ok(self)
     }
 
     /// Changes one setting, as `--set KEY=VALUE` does.
     ///
     /// `species.*.KEY` means every species, and an empty value unsets an optional key. `system.box`
-    /// and `system.packing_fraction` replace each other, and `system.start` replaces `system.n`.
+    /// and `system.packing_fraction` replace each other, as do a species' `count` and `fraction`,
+    /// and `system.start` replaces `system.n`. A real number may be a formula of the constants.
     ///
     /// ```
     /// let mut settings = diskflip::Settings::preset("c2")?;
@@ -59,7 +75,20 @@ impl Settings {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let mut changed = self.clone();
         changed.set_in_place(key.trim(), value.trim()).map_err(Error::Input)?;
+        // A fault that was there before is left to `validate`.
+        if let (Err(why), Ok(_)) = (changed.work_out(), self.resolved()) {
+            return Err(Error::Input(why));
+        }
         *self = changed;
+        Ok(())
+    }
+
+    /// Like [`set`](Self::set), for one of several changes that may only make sense together. Whether
+    /// each formula comes to a number is left to [`validate`](Self::validate), and a refusal may
+    /// leave the settings half changed.
+    pub(crate) fn draft(&mut self, key: &str, value: &str) -> Result<()> {
+        self.set_in_place(key.trim(), value.trim()).map_err(Error::Input)?;
+        let _ = self.work_out();
         Ok(())
     }
 
@@ -102,12 +131,24 @@ impl Settings {
             ));
         }
         (self.species.iter_mut().filter(|species| name == "*" || species.name == name))
-            .try_for_each(|species| assign_argument(key, species, text))
+            .try_for_each(|species| {
+                match key.name {
+                    _ if text.is_empty() => {}
+                    "count" => species.fraction = None,
+                    "fraction" => species.count = None,
+                    _ => {}
+                }
+                assign_argument(key, species, text)
+            })
             .map_err(|why| format!("{dotted} {why}"))
     }
 }
 
-pub(super) fn assign_argument<T>(key: &Key<T>, owner: &mut T, text: &str) -> Result<(), String> {
+pub(super) fn assign_argument<T: Owner>(
+    key: &Key<T>,
+    owner: &mut T,
+    text: &str,
+) -> Result<(), String> {
     if text.is_empty() {
         return (key.field)(owner).clear().then_some(()).ok_or_else(|| "needs a value".into());
     }
@@ -121,16 +162,22 @@ pub(super) fn assign_argument<T>(key: &Key<T>, owner: &mut T, text: &str) -> Res
     let strict = match key.place() {
         ("deformation", _) => spelling::strict_formulas(text, true),
         _ if is_bare_text => spelling::quoted(text),
+        _ if (key.field)(owner).depth().is_some() => spelling::strict_numbers(text),
         _ => spelling::strict_argument(text),
     };
     let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
-    assign(key, owner, value.get_ref())
+    assign(key, owner, value.get_ref(), 0)
 }
 
-fn assign<T>(key: &Key<T>, owner: &mut T, value: &DeValue<'_>) -> Result<(), String> {
+fn assign<T: Owner>(
+    key: &Key<T>,
+    owner: &mut T,
+    value: &DeValue<'_>,
+    at: usize,
+) -> Result<(), String> {
     match key.place() {
-        ("deformation", name) => key.assign(owner, &deformation::as_meant(name, value)?),
-        _ => key.assign(owner, value),
+        ("deformation", name) => key.assign(owner, &deformation::as_meant(name, value)?, at),
+        _ => key.assign(owner, value, at),
     }
 }
 
@@ -140,7 +187,8 @@ fn parse(text: &str) -> Result<Settings, String> {
         Ok(_) => text.to_owned(),
         Err(_) => spelling::strict_document(text),
     };
-    let line_at = |at: usize| text.bytes().take(at).filter(|&byte| byte == b'\n').count();
+    let line_ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let line_at = |at: usize| line_ends.partition_point(|&end| end < at);
     let document = DeTable::parse(&text).map_err(|error| {
         let line = line_at(error.span().map_or(0, |span| span.start));
         let excerpt: String = text.lines().nth(line).unwrap_or("").chars().take(60).collect();
@@ -150,6 +198,9 @@ fn parse(text: &str) -> Result<Settings, String> {
     let mut settings = Settings::default();
     read_table(&mut settings, "", document.get_ref())
         .map_err(|(at, why)| format!("line {}: {why}", line_at(at) + 1))?;
+    settings.all_derived().for_each(|derived| derived.locate(&|at| Some(line_at(at) + 1)));
+    // The caller decides whether a formula must come to a number yet.
+    let _ = settings.work_out();
     Ok(settings)
 }
 
@@ -175,7 +226,7 @@ fn read_table(settings: &mut Settings, prefix: &str, table: &DeTable<'_>) -> Res
         let dotted = format!("{prefix}{name}");
         let lower = dotted.to_ascii_lowercase();
         if let Some(key) = Key::find(KEYS, &dotted) {
-            assign(key, settings, value.get_ref())
+            assign(key, settings, value.get_ref(), at)
                 .map_err(|why| (at, format!("{} {why}", key.name)))
         } else if lower == "species" {
             settings.species = read_species(value)?;
@@ -206,7 +257,7 @@ fn read_species(list: &Spanned<DeValue<'_>>) -> Result<Vec<Species>, Fault> {
         for_each_entry(table, |at, name, value| {
             let key = Key::find(SPECIES_KEYS, name)
                 .ok_or_else(|| (at, keys::unknown(&format!("species.{name}"), "species")))?;
-            key.assign(&mut species, value.get_ref())
+            key.assign(&mut species, value.get_ref(), at)
                 .and_then(|()| validate::check_name(&species.name))
                 .map_err(|why| (at, format!("species.{} {why}", key.name)))
         })?;

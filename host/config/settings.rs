@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::derived::{Derived, owner};
 use super::{Deformation, Field, Pair, Wall};
 
 /// Everything that decides a run's result.
+///
+/// A number that a file or [`Settings::set`] gives as a formula of the constants has its value in its
+/// field. It follows the constants until that field is assigned another value.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
@@ -37,13 +41,18 @@ pub struct Settings {
     pub output: Output,
     /// The `[[change]]` tables, in order of step.
     pub(crate) changes: Vec<super::Change>,
+    /// The formulas of the constants, and of the numbers that are in no list of tables.
+    pub(super) derived_constants: Derived,
+    pub(super) derived: Derived,
 }
+
+owner!(Settings, Species);
 
 /// The box and the start state.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct System {
-    /// The number of disks; required unless `start` is given.
+    /// The number of disks; required unless `start` is given, or every species has a `count`.
     pub n: Option<usize>,
     /// The share of a square box that the disks cover.
     pub packing_fraction: Option<f64>,
@@ -80,6 +89,8 @@ pub struct Species {
     pub name: String,
     /// Its share of the disks. Species without one share what is left equally.
     pub fraction: Option<f64>,
+    /// Its number of disks, in place of a share. The other species share the rest.
+    pub count: Option<usize>,
     /// A length.
     pub diameter: f64,
     /// The standard deviation of the diameters over their mean. They are drawn uniformly.
@@ -109,6 +120,7 @@ pub struct Species {
     pub drift: [f64; 2],
     /// Whether the disks never move.
     pub pinned: bool,
+    pub(super) derived: Derived,
 }
 
 /// The pair force: disk i moves with the velocity Σ `mu`(i) `alpha`(k) f(r(i) − r(k)).
@@ -268,6 +280,8 @@ impl Default for Settings {
             solver: Solver::default(),
             output: Output::default(),
             changes: Vec::new(),
+            derived_constants: Derived::default(),
+            derived: Derived::default(),
         }
     }
 }
@@ -292,6 +306,7 @@ impl Default for Species {
         Self {
             name: "A".to_owned(),
             fraction: None,
+            count: None,
             diameter: 1.0,
             polydispersity: 0.0,
             alpha: 0.0,
@@ -305,6 +320,7 @@ impl Default for Species {
             alignment: 0.0,
             drift: [0.0; 2],
             pinned: false,
+            derived: Derived::default(),
         }
     }
 }

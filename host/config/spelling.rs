@@ -1,6 +1,7 @@
 //! Values as people type them, where strict TOML would refuse and only one meaning is possible.
 
-use toml::de::DeValue;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 /// Rewrites each `key = value` line whose value is not TOML but is clear. Lines keep their numbers.
 pub(super) fn strict_document(text: &str) -> String {
@@ -43,8 +44,45 @@ pub(super) fn strict_formulas(text: &str, is_text: bool) -> String {
     }
 }
 
+/// Likewise, where lists hold numbers and formulas, as in `[[0, 0.5], [L/2, max(a, b)]]`.
+pub(super) fn strict_numbers(text: &str) -> String {
+    if !text.starts_with('[') || text.contains(['"', '\'']) || DeValue::parse(text).is_ok() {
+        return strict_argument(text);
+    }
+    let mut depth = 0;
+    let pieces = text.split_inclusive(|c| {
+        depth += (c == '(') as i32 - (c == ')') as i32;
+        "[],".contains(c) && depth == 0
+    });
+    let strict = |piece: &str| {
+        let (item, mark) =
+            piece.split_at(piece.strip_suffix(['[', ']', ',']).unwrap_or(piece).len());
+        if item.trim().is_empty() { piece.to_owned() } else { strict_argument(item) + mark }
+    };
+    pieces.map(strict).collect()
+}
+
+/// A copy that keeps what is at most `depth` lists deep, and only the kind and length of the rest. A
+/// whole copy of a deeply nested value could overflow the stack.
+pub(super) fn shallow<'a>(value: &DeValue<'a>, depth: usize) -> DeValue<'a> {
+    let item = |item: &Spanned<DeValue<'a>>| {
+        let copy = depth.checked_sub(1).map(|depth| shallow(item.get_ref(), depth));
+        Spanned::new(item.span(), copy.unwrap_or(DeValue::Boolean(false)))
+    };
+    match value {
+        DeValue::Table(_) => DeValue::Table(DeTable::default()),
+        DeValue::Array(items) => DeValue::Array(items.iter().map(item).collect()),
+        plain => plain.clone(),
+    }
+}
+
+/// Always on one line, so that it can stand in an inline table.
 pub(super) fn quoted(text: &str) -> String {
-    toml::Value::from(text).to_string()
+    if !text.contains('\n') {
+        return toml::Value::from(text).to_string();
+    }
+    // JSON's strings are TOML's, but for one character.
+    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
 }
 
 /// The TOML for a value that is not TOML as it stands.

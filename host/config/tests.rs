@@ -171,10 +171,132 @@ fn deep_nesting_is_refused_with_a_short_message() {
             let value = format!("{}1{}", open.repeat(depth), close.repeat(depth));
             let message = refusal(&format!("[system]\nbox = {value}\n"));
             assert!(message.starts_with("line 2") && message.len() < 300, "{message}");
-            for key in ["system.box", "dt", "species"] {
+            for key in ["system.box", "dt", "species", "wall.points", "constants.a"] {
                 let message = Settings::default().set(key, &value).unwrap_err().to_string();
                 assert!(message.len() < 300, "{message}");
             }
         }
+    }
+}
+
+#[test]
+fn a_slip_in_a_key_is_put_right() {
+    for (typed, meant) in [
+        ("force.lwa", "force.law"),
+        ("force.smu", "force.sum"),
+        ("system.bxo", "system.box"),
+        ("solver.nosie", "solver.noise"),
+        ("froce.law", "force.law"),
+        ("td", "dt"),
+        ("species.A.um", "species.A.mu"),
+        ("pair.1.form", "pair.1.from"),
+        ("pairs.1.cutoff", "pair.1.cutoff"),
+        ("constant.Pe", "constants.Pe"),
+    ] {
+        let message = Settings::default().set(typed, "1").unwrap_err().to_string();
+        assert!(message.contains(&format!("known key is `{meant}`")), "{message}");
+    }
+}
+
+const DERIVED: &str = "dt = '0.1/Pe'
+    constants = { Pe = 10, L = '2*half', half = 'Pe + 5' }
+    system = { n = 10, box = ['L', 50] }
+    species = [{ fraction = '1/Pe', rotational_diffusion = '3/Pe' }, { name = 'B' }]
+    pair = [{ cutoff = 'Pe/4', force = 1 }]
+    wall = [{ points = [[1, 1], [2, 'half']] }]";
+
+fn derived_numbers(of: &Settings) -> [f64; 6] {
+    let (width, cutoff) = (of.system.box_size.unwrap()[0], of.pairs[0].cutoff.unwrap());
+    [
+        of.dt,
+        width,
+        of.shares()[1],
+        of.species[0].rotational_diffusion,
+        cutoff,
+        of.walls[0].points[1][1],
+    ]
+}
+
+#[test]
+fn numbers_follow_the_constants() {
+    let settings = Settings::from_toml(DERIVED).unwrap();
+    assert_eq!(derived_numbers(&settings), [0.01, 30.0, 0.9, 0.3, 2.5, 15.0]);
+    assert_eq!(settings.warnings(), Vec::<String>::new());
+    let mut reread = Settings::from_toml(&settings.to_toml()).unwrap();
+    reread.set("constants.Pe", "20").unwrap();
+    assert_eq!(derived_numbers(&reread), [0.005, 50.0, 0.95, 0.15, 5.0, 25.0]);
+
+    // A number that is set or assigned ends its formula, and a constant that is assigned is followed.
+    reread.set("pair.cutoff", "3").unwrap();
+    reread.set("system.box", "[max(L, 45), 2*L]").unwrap();
+    reread.dt = 0.5;
+    reread.constants.extend([("Pe".to_owned(), 4.0), ("half".to_owned(), 20.0)]);
+    let expected = [0.5, 45.0, 0.75, 0.75, 3.0, 20.0];
+    assert_eq!(derived_numbers(crate::Simulation::new(&reread).unwrap().settings()), expected);
+    assert_eq!(derived_numbers(&Settings::from_toml(&reread.to_toml()).unwrap()), expected);
+}
+
+#[test]
+fn a_number_s_faulty_formula_is_refused() {
+    for (text, part) in [
+        (
+            "\ndt = '1/Pee'\nconstants.Pe = 1",
+            "line 2: dt must be a number, or a formula of the constants; column 3: unknown name `Pee`",
+        ),
+        ("dt = '1 - 2'", "line 1: dt must be more than zero, not -1, which is what `1 - 2` gives"),
+        ("dt = '1 + t'", "depends on t"),
+        ("[[species]]\ndrift = [0, '1/0']", "line 2: species.A.drift must be a number"),
+        (
+            "[constants]\na = 'b'\nb = '2*a'",
+            "line 2: constants.a = `b` leads to a constant that depends on itself",
+        ),
+        ("[constants]\na = 'b'\nb = 'c'", "line 3: constants.b must be"),
+        ("constants.x = '1'", "formulas already use that name"),
+        ("steps = '2*3'", "steps must be a whole number"),
+    ] {
+        assert!(refusal(text).contains(part), "{}", refusal(text));
+    }
+    let mut settings = Settings::from_toml(DERIVED).unwrap();
+    let before = settings.to_toml();
+    for (key, value) in
+        [("constants.Pe", "0.5"), ("constants.half", ""), ("constants.Pe", "L"), ("dt", "fast")]
+    {
+        assert!(settings.set(key, value).is_err(), "{key}={value}");
+        assert_eq!(settings.to_toml(), before);
+    }
+    let change = format!("{DERIVED}\nchange = [{{ step = 1, set = ['constants.Pe=11'] }}]");
+    assert!(refusal(&change).contains("system.box cannot change in mid-run"));
+}
+
+#[test]
+fn species_may_be_counted() {
+    let counts = |text: &str| {
+        let settings = Settings::from_toml(&Settings::from_toml(text).unwrap().to_toml()).unwrap();
+        let types = crate::Simulation::new(&settings).unwrap().frame().unwrap().types;
+        [0, 1, 2].map(|kind| types.iter().filter(|&&of| of == kind).count())
+    };
+    let with = |n: &str, [a, b, c]: [&str; 3]| {
+        format!(
+            "species = [{{name='A',{a}}}, {{name='B',{b}}}, {{name='C',{c}}}]\n[system]\nbox = [30, 30]\n{n}"
+        )
+    };
+    assert_eq!(counts(&with("n = 52", ["mu=0", "count=12", "mu=0"])), [20, 12, 20]);
+    assert_eq!(counts(&with("n = 52", ["fraction=0.25", "count=12", "mu=0"])), [10, 12, 30]);
+    assert_eq!(counts(&with("", ["count=1", "count=0", "count=7"])), [1, 0, 7]);
+    for (text, part) in [
+        (with("n = 5", ["count=6", "mu=0", "mu=0"]), "add up to 6, but system.n is only 5"),
+        (with("n = 5", ["count=1"; 3]), "add up to 3, but system.n is 5"),
+        (with("", ["count=0"; 3]), "there must be from 1"),
+        (with("", ["count=1", "mu=0", "mu=0"]), "system.n is required"),
+        (with("n = 5", ["count=1,fraction=0.5", "mu=0", "mu=0"]), "not both"),
+        (
+            with(
+                "n = 5\n[[change]]\nstep = 1\nset = ['species.A.count=2']",
+                ["count=1", "mu=0", "mu=0"],
+            ),
+            "cannot change",
+        ),
+    ] {
+        assert!(refusal(&text).contains(part), "{}", refusal(&text));
     }
 }

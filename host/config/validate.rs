@@ -7,8 +7,6 @@ use super::{Diameters, Law, Settings, Species, Sum, System};
 use crate::limits::{self, MAX_SPECIES};
 use crate::{Error, Result};
 
-/// Lets three shares of 0.333333 pass.
-const SHARE_TOLERANCE: f64 = 1e-5;
 const MAX_NAME_BYTES: usize = 63;
 /// Combining marks: macOS stores é as an e and one of these.
 const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
@@ -19,10 +17,11 @@ impl Settings {
     /// # Errors
     /// [`Error::Input`], naming the setting.
     pub fn validate(&self) -> Result<()> {
-        self.check_generated_start().map_err(Error::Input)?;
-        self.validate_in_force()?;
-        self.check_first_strain()?;
-        self.system.box_size.map_or(Ok(()), |box_size| self.check_walls_always_fit(box_size))
+        let settings = self.resolved()?;
+        settings.check_generated_start().map_err(Error::Input)?;
+        settings.validate_in_force()?;
+        settings.check_first_strain()?;
+        settings.system.box_size.map_or(Ok(()), |sides| settings.check_walls_always_fit(sides))
     }
 
     /// What must hold at the start, and after each change.
@@ -37,14 +36,6 @@ impl Settings {
             .and_then(|()| self.check_memory())
             .map_err(Error::Input)?;
         self.check_each_change(Self::validate_in_force)
-    }
-
-    /// Each species' share of the disks.
-    pub(crate) fn shares(&self) -> Vec<f64> {
-        let given = || self.species.iter().filter_map(|species| species.fraction);
-        let rest = (1.0 - given().sum::<f64>()).max(0.0);
-        let each = rest / (self.species.len() - given().count()).max(1) as f64;
-        self.species.iter().map(|species| species.fraction.unwrap_or(each)).collect()
     }
 
     /// Each species' mobility; 0 if it is pinned.
@@ -67,7 +58,7 @@ impl Settings {
         let System { periodic, diameters, .. } = self.system;
         let (n, box_size) = (Some(disks), Some([1.0; 2]));
         let system = System { n, box_size, periodic, diameters, ..System::default() };
-        Self { system, ..self.clone() }.validate_in_force()
+        Self { system, ..self.resolved()?.into_owned() }.validate_in_force()
     }
 
     /// Refuses a box in which a disk could reach two images of another within a cutoff.
@@ -109,15 +100,7 @@ impl Settings {
             return Err(format!("two species have the name `{}`; each needs its own", twin.name));
         }
         self.species.iter().try_for_each(Species::check_polydispersity)?;
-        let total: f64 = self.shares().iter().sum();
-        if (total - 1.0).abs() > SHARE_TOLERANCE {
-            let total = (total * 1e9).round() / 1e9;
-            return Err(format!(
-                "species.fraction: the shares add up to {total}, not 1. A species with no \
-                 fraction takes what the others leave"
-            ));
-        }
-        Ok(())
+        self.check_shares()
     }
 
     /// What a generated start cannot supply. A later change finds the box and the sizes there.
@@ -130,7 +113,10 @@ impl Settings {
             System { diameters: Diameters::File, .. } => {
                 r#"system.diameters = "file" needs a file in system.start"#
             }
-            _ => return Ok(()),
+            _ => {
+                let disks = self.disks();
+                return disks.map_or(Ok(()), |disks| self.check_counts(disks, "system.n is"));
+            }
         };
         Err(fault.to_owned())
     }
@@ -141,7 +127,7 @@ impl Settings {
         let fault = match &system.start {
             _ if sized == [true; 2] => "give system.packing_fraction or system.box, not both",
             Some(path) if path.to_str().is_none() => "the name of system.start must be UTF-8",
-            None if system.n.is_none() => "system.n is required, unless system.start is given",
+            None if self.disks().is_none() => "system.n is required, unless system.start is given",
             None if sized == [false; 2] => "system.packing_fraction or system.box is required",
             None if system.frame.is_some() => "system.frame needs a file in system.start",
             None if system.columns.is_some() => "system.columns needs a file in system.start",
@@ -151,7 +137,7 @@ impl Settings {
     }
 
     fn check_memory(&self) -> Result<(), String> {
-        limits::check_memory(self.system.n.unwrap_or(0)).map_err(|why| format!("system.n: {why}"))
+        limits::check_memory(self.disks().unwrap_or(0)).map_err(|why| format!("system.n: {why}"))
     }
 
     fn check_force(&self) -> Result<(), String> {

@@ -17,6 +17,14 @@ pub(super) trait Value {
     fn numbers(&self) -> Vec<f64> {
         Vec::new()
     }
+    /// If it is made of real numbers, which may be formulas: how many lists deep they are.
+    fn depth(&self) -> Option<usize> {
+        None
+    }
+    /// Those numbers.
+    fn reals(&mut self) -> &mut [f64] {
+        &mut []
+    }
     /// Unsets it, if it is optional.
     fn clear(&mut self) -> bool {
         false
@@ -128,7 +136,7 @@ macro_rules! whole_numbers {
 
 whole_numbers!(
     u64: "a whole number that is not negative and fits in 64 bits",
-    usize: "a positive whole number within the limit on disks",
+    usize: "a whole number that is not negative, and within the limit on disks",
     i64: "a whole number"
 );
 
@@ -147,6 +155,12 @@ impl Value for f64 {
     fn numbers(&self) -> Vec<f64> {
         vec![*self]
     }
+    fn depth(&self) -> Option<usize> {
+        Some(0)
+    }
+    fn reals(&mut self) -> &mut [f64] {
+        std::slice::from_mut(self)
+    }
 }
 
 impl Value for [f64; 2] {
@@ -164,6 +178,12 @@ impl Value for [f64; 2] {
     fn numbers(&self) -> Vec<f64> {
         self.to_vec()
     }
+    fn depth(&self) -> Option<usize> {
+        Some(1)
+    }
+    fn reals(&mut self) -> &mut [f64] {
+        self
+    }
 }
 
 impl Value for Vec<[f64; 2]> {
@@ -180,6 +200,12 @@ impl Value for Vec<[f64; 2]> {
     }
     fn numbers(&self) -> Vec<f64> {
         self.as_flattened().to_vec()
+    }
+    fn depth(&self) -> Option<usize> {
+        Some(2)
+    }
+    fn reals(&mut self) -> &mut [f64] {
+        self.as_flattened_mut()
     }
     fn clear(&mut self) -> bool {
         *self = Vec::new();
@@ -249,7 +275,8 @@ impl Value for Vec<String> {
         self.iter_mut().zip(items.iter()).try_for_each(|(text, item)| text.read(item.get_ref()))
     }
     fn write(&self) -> Option<String> {
-        Some(toml::Value::from(self.clone()).to_string())
+        let items: Vec<_> = self.iter().map(|text| spelling::quoted(text)).collect();
+        Some(format!("[{}]", items.join(", ")))
     }
 }
 
@@ -262,6 +289,12 @@ impl<T: Value + Default> Value for Option<T> {
     }
     fn numbers(&self) -> Vec<f64> {
         self.as_ref().map(T::numbers).unwrap_or_default()
+    }
+    fn depth(&self) -> Option<usize> {
+        T::default().depth()
+    }
+    fn reals(&mut self) -> &mut [f64] {
+        self.as_mut().map_or(&mut [], T::reals)
     }
     fn clear(&mut self) -> bool {
         *self = None;

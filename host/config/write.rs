@@ -1,6 +1,7 @@
 //! Writing settings as TOML.
 
 use super::Settings;
+use super::derived::Owner;
 use super::entries::tables;
 use super::formulas::{FIELD_KEYS, PAIR_KEYS};
 use super::keys::{KEYS, Key, SPECIES_KEYS, TABLES};
@@ -10,7 +11,7 @@ impl Settings {
     /// Every setting, as a file that gives the same run from any folder.
     pub fn to_toml(&self) -> String {
         let mut settings = self.clone();
-        if self.system.start.is_none() {
+        if self.system.start.is_none() && self.has_fixed_shares() {
             for (species, share) in settings.species.iter_mut().zip(self.shares()) {
                 species.fraction = Some(share);
             }
@@ -33,9 +34,9 @@ impl Settings {
     }
 }
 
-pub(super) fn lines<T: Default>(keys: &[Key<T>], table: &str, owner: &mut T) -> String {
+pub(super) fn lines<T: Owner + Default>(keys: &[Key<T>], table: &str, owner: &mut T) -> String {
     let line = |key: &Key<T>| {
-        let value = (key.field)(owner).write()?;
+        let value = key.written(owner)?;
         let is_default = || (key.field)(&mut T::default()).write().as_ref() == Some(&value);
         (key.is_always_written || !is_default()).then(|| format!("{} = {value}\n", key.place().1))
     };
@@ -50,10 +51,11 @@ pub(crate) fn key_help() -> String {
         format!("  {setting:<42}{}\n", key.help)
     }
     let species = SPECIES_KEYS.iter().map(|key| describe("species.NAME.", key));
-    let formulas = [format!("  {:<42}a number for formulas to use\n", "constants.NAME")]
-        .into_iter()
-        .chain(PAIR_KEYS.iter().map(|key| describe("pair.NAME.", key)))
-        .chain(FIELD_KEYS.iter().map(|key| describe("field.NAME.", key)));
+    let formulas =
+        [format!("  {:<42}a number, or a formula of other constants\n", "constants.NAME")]
+            .into_iter()
+            .chain(PAIR_KEYS.iter().map(|key| describe("pair.NAME.", key)))
+            .chain(FIELD_KEYS.iter().map(|key| describe("field.NAME.", key)));
     let walls = WALL_KEYS.iter().map(|key| describe("wall.NAME.", key));
     KEYS.iter().map(|key| describe("", key)).chain(species).chain(formulas).chain(walls).collect()
 }
@@ -78,7 +80,7 @@ impl Settings {
 }
 
 /// The keys that have another value in `new`, after a `prefix`, each with that value.
-pub(super) fn differing<T: Clone>(
+pub(super) fn differing<T: Owner + Clone>(
     keys: &[Key<T>],
     prefix: &str,
     old: &T,
@@ -86,9 +88,9 @@ pub(super) fn differing<T: Clone>(
 ) -> Vec<(String, String)> {
     let (mut old, mut new) = (old.clone(), new.clone());
     let changed = keys.iter().filter_map(|key| {
-        let value = (key.field)(&mut new).write();
+        let value = key.written(&mut new);
         let name = || format!("{prefix}{}", key.name);
-        (value != (key.field)(&mut old).write()).then(|| (name(), value.unwrap_or_default()))
+        (value != key.written(&mut old)).then(|| (name(), value.unwrap_or_default()))
     });
     changed.collect()
 }

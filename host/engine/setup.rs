@@ -165,6 +165,7 @@ impl<R: Real> Engine<R> {
     pub(super) fn advice(&self) -> Vec<String> {
         let Self { machine, model, .. } = self;
         let of_settings = model.settings.warnings().into_iter();
+        let of_settings = of_settings.chain(model.settings.jumps_at_edges(model.box_size));
         of_settings.chain(list_notice(model)).chain(advice::advice(machine, model)).collect()
     }
 

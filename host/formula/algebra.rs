@@ -1,5 +1,7 @@
 //! Arithmetic on terms, which folds constants and gathers powers as it goes.
 
+use std::f64::consts::TAU;
+
 use diskflip_kernels::formulas::Input;
 
 use super::graph::{Binary, DISTANCE, Exact, Graph, Id, Node, ONE, Term, Unary};
@@ -60,9 +62,9 @@ impl Graph {
             match self.nodes[a] {
                 Node::One => return Term::of(b),
                 // A step then switches off all of a product, even a factor that is not finite.
-                Node::Binary(Binary::Gate, condition, value) => {
+                Node::Binary(function @ (Binary::Gate | Binary::Above), condition, value) => {
                     let value = self.multiply(value, Term::of(b));
-                    return self.gate(condition, value);
+                    return self.switch(function, condition, value);
                 }
                 // With even powers alone, as in Lennard-Jones, no square root is needed.
                 Node::Binary(Binary::Sum, first, second)
@@ -135,27 +137,39 @@ impl Graph {
                 self.divide(if function == Unary::Sin { left } else { ahead }, Term::of(DISTANCE))
             }
             (Unary::Sin | Unary::Cos, _) if !self.is_of_time_alone(a.1) => {
-                let angle = self.without_whole_turns(a);
+                let angle = self.without_whole_periods(a, TAU);
                 self.term(Node::Unary(function, angle))
             }
             _ => self.term(Node::Unary(function, a)),
         }
     }
 
-    /// Keeps the phase of a travelling wave exact, however long it has run.
-    fn without_whole_turns(&mut self, angle: Term) -> Term {
-        match self.nodes[angle.1] {
-            _ if self.is_of_time_alone(angle.1) => self.term(Node::Unary(Unary::Phase, angle)),
-            Node::Binary(Binary::Sum, a, b) if self.reads_time(angle) => {
-                let [a, b] =
-                    [a, b].map(|part| self.without_whole_turns(part.times(angle.factor())));
+    /// Keeps the phase of a travelling wave or trap exact, however long it has run.
+    fn without_whole_periods(&mut self, phase: Term, period: f64) -> Term {
+        match self.nodes[phase.1] {
+            _ if self.is_of_time_alone(phase.1) => {
+                self.binary(Binary::Nearest, phase, Term::number(period))
+            }
+            Node::Binary(Binary::Sum, a, b) if self.reads_time(phase) => {
+                let [a, b] = [a, b]
+                    .map(|part| self.without_whole_periods(part.times(phase.factor()), period));
                 self.add(a, b)
             }
-            _ => angle,
+            _ => phase,
         }
     }
 
-    /// For all but [`Binary::Gate`].
+    /// For [`Binary::Modulo`] and [`Binary::Nearest`].
+    pub(super) fn remainder(&mut self, function: Binary, a: Term, period: Term) -> Term {
+        let a = match period.constant() {
+            Some(0.0) => return Term::number(f64::NAN),
+            Some(period) if !self.is_of_time_alone(a.1) => self.without_whole_periods(a, period),
+            _ => a,
+        };
+        self.binary(function, a, period)
+    }
+
+    /// For all but the switches and [`Binary::Damp`].
     pub(super) fn binary(&mut self, function: Binary, a: Term, b: Term) -> Term {
         if let (Some(a), Some(b)) = (a.constant(), b.constant()) {
             return Term::number(function.of(a, b));
@@ -167,27 +181,59 @@ impl Graph {
             Binary::Min | Binary::Max if term.1 == ONE => 0.0,
             _ => term.factor().abs(),
         };
-        let scale = round_scale(size(a).max(size(b)));
+        let is_remainder = matches!(function, Binary::Modulo | Binary::Nearest);
+        let scale = round_scale(if is_remainder { size(b) } else { size(a).max(size(b)) });
         let term = self.term(Node::Binary(function, a.times(1.0 / scale), b.times(1.0 / scale)));
         if function == Binary::Atan2 { term } else { term.times(scale) }
     }
 
     /// step(`condition`) · `value`.
     pub(super) fn gate(&mut self, condition: Term, value: Term) -> Term {
+        self.switch(Binary::Gate, condition, value)
+    }
+
+    /// (`condition` > 0) · `value`.
+    pub(super) fn above(&mut self, condition: Term, value: Term) -> Term {
+        self.switch(Binary::Above, condition, value)
+    }
+
+    /// For [`Binary::Gate`] and [`Binary::Above`].
+    pub(super) fn switch(&mut self, function: Binary, condition: Term, value: Term) -> Term {
         if let Some(x) = condition.constant() {
-            return value.with_factor(Binary::Gate.of(x, value.factor()));
+            return value.with_factor(function.of(x, value.factor()));
         }
         let sign = condition.with_factor(condition.factor().signum());
-        self.term(Node::Binary(Binary::Gate, sign, value.shape())).times(value.factor())
+        self.term(Node::Binary(function, sign, value.shape())).times(value.factor())
+    }
+
+    pub(super) fn sign(&mut self, a: Term) -> Term {
+        let [up, down] = [1.0, -1.0].map(|sign| self.above(a.times(sign), Term::number(sign)));
+        self.add(up, down)
+    }
+
+    /// The first where `condition` is not 0, and else the second. The other need not be finite.
+    pub(super) fn select(&mut self, condition: Term, [yes, no]: [Term; 2]) -> Term {
+        let size = self.unary(Unary::Abs, condition);
+        let (yes, no) = (self.above(size, yes), self.gate(size.times(-1.0), no));
+        self.add(yes, no)
+    }
+
+    /// `damping` · `value`, where a damping that has come to 0 wins over a value that has overflowed.
+    pub(super) fn damped(&mut self, damping: Term, value: Term) -> Term {
+        if damping.1 == ONE || value.1 == ONE {
+            return self.multiply(damping, value);
+        }
+        let node = Node::Binary(Binary::Damp, damping.shape(), value.shape());
+        self.term(node).times(damping.factor() * value.factor())
     }
 
     /// `value` where the squared distance, in the kernels' unit, is below `limit`.
-    pub fn within(&mut self, limit: f64, value: Term) -> Term {
+    pub(super) fn within(&mut self, limit: f64, value: Term) -> Term {
         self.term(Node::Within(Exact(limit), value.1)).times(value.factor())
     }
 
     /// `value` times a weight for each [`Input::Kind`].
-    pub fn weighed(&mut self, weights: &[f64], value: Term) -> Term {
+    pub(super) fn weighed(&mut self, weights: &[f64], value: Term) -> Term {
         if weights.iter().all(|&weight| weight == weights[0]) {
             return value.times(weights[0]);
         }

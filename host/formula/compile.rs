@@ -1,9 +1,9 @@
 //! From a graph to a register program.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use diskflip_kernels::Real;
-use diskflip_kernels::formulas::{Input, Instruction, Op, Output, REGISTERS, TIMED};
+use diskflip_kernels::formulas::{Input, Instruction, Op, Output, PAGE, REGISTERS, TIMED};
 
 use super::graph::{Binary, DISTANCE, Exact, Graph, Id, Node, ONE, Point, Term, Unary};
 
@@ -38,7 +38,7 @@ impl Schedule {
 }
 
 /// An instruction that has no registers yet.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Step {
     op: Option<Op>,
     operands: Vec<Id>,
@@ -54,15 +54,14 @@ struct Compiler {
     graph: Graph,
     /// Each after its operands.
     steps: Vec<(Id, Step)>,
-    /// For each node that has been met: the last step that reads it.
-    last_use: HashMap<Id, usize>,
+    met: HashSet<Id>,
     numbers: Vec<f64>,
     timed: Vec<Id>,
 }
 
 impl Compiler {
     fn visit(&mut self, node: Id) {
-        if self.last_use.insert(node, 0).is_none() {
+        if self.met.insert(node) {
             let step = self.lower(node);
             step.operands.iter().for_each(|&operand| self.visit(operand));
             self.steps.push((node, step));
@@ -112,14 +111,16 @@ impl Compiler {
             Node::Distance => step(Op::SQRT, &[self.power(DISTANCE, 2.0)], [0.0; 2]),
             Node::Product(a, b) => step(Op::PRODUCT, &[a, b], [0.0; 2]),
             Node::Power(base, Exact(exponent)) => self.lower_power(base, exponent),
-            Node::Time | Node::Unary(Unary::Phase, _) => unreachable!("they are of the time alone"),
+            Node::Time => unreachable!("it is of the time alone"),
             Node::Unary(function, a) => {
                 let op = match function {
                     Unary::Exp => Op::EXP,
                     Unary::Ln => Op::LN,
                     Unary::Tanh => Op::TANH,
                     Unary::Abs => Op::ABS,
-                    _ => Op::SINE,
+                    Unary::Floor => Op::FLOOR,
+                    Unary::Round => Op::ROUND,
+                    Unary::Sin | Unary::Cos => Op::SINE,
                 };
                 Step {
                     place: (function == Unary::Cos) as usize,
@@ -127,15 +128,21 @@ impl Compiler {
                 }
             }
             Node::Binary(function, a, b) => {
-                let (op, operands) = match function {
-                    Binary::Sum if b.1 == ONE => (Op::AFFINE, &[a.1][..]),
-                    Binary::Sum => (Op::SUM, &[a.1, b.1][..]),
-                    Binary::Min => (Op::MIN, &[a.1, b.1][..]),
-                    Binary::Max => (Op::MAX, &[a.1, b.1][..]),
-                    Binary::Atan2 => (Op::ATAN2, &[a.1, b.1][..]),
-                    Binary::Gate => (Op::GATE, &[a.1, b.1][..]),
+                let op = match function {
+                    Binary::Sum if b.1 == ONE => {
+                        return step(Op::AFFINE, &[a.1], [a.factor(), b.factor()]);
+                    }
+                    Binary::Sum => Op::SUM,
+                    Binary::Min => Op::MIN,
+                    Binary::Max => Op::MAX,
+                    Binary::Atan2 => Op::ATAN2,
+                    Binary::Gate => Op::GATE,
+                    Binary::Above => Op::ABOVE,
+                    Binary::Damp => Op::DAMP,
+                    Binary::Modulo => Op::MODULO,
+                    Binary::Nearest => Op::NEAREST,
                 };
-                step(op, operands, [a.factor(), b.factor()])
+                step(op, &[a.1, b.1], [a.factor(), b.factor()])
             }
             Node::Within(Exact(limit), a) => {
                 step(Op::BELOW, &[self.power(DISTANCE, 2.0), a], [limit, 0.0])
@@ -150,51 +157,93 @@ impl Compiler {
                 let bins = self.graph.tables[table].lay_out(self.graph.unit, &mut self.numbers);
                 Step { place, ..step(Op::TABLE, &[DISTANCE], bins) }
             }
+            Node::Tables(choice) => {
+                let Graph { tables, choices, unit, .. } = &self.graph;
+                let (mut laid_out, mut index) = (HashMap::new(), Vec::new());
+                for &table in &choices[choice] {
+                    index.extend(*laid_out.entry(table).or_insert_with(|| {
+                        let place = self.numbers.len();
+                        let [p, q] = tables[table].lay_out(*unit, &mut self.numbers);
+                        [(place / PAGE) as f64, (place % PAGE) as f64, p, q]
+                    }));
+                }
+                let place = self.numbers.len();
+                self.numbers.extend(index);
+                let kind = self.graph.input(Input::Kind).1;
+                Step { place, ..step(Op::TABLES, &[DISTANCE, kind], [0.0; 2]) }
+            }
         }
     }
+}
+
+/// The steps in the order in which their nodes were made, which finishes one formula of a long sum
+/// before it begins the next.
+fn oldest_first(steps: Vec<(Id, Step)>) -> Vec<(Id, Step)> {
+    fn take(node: Id, left: &mut BTreeMap<Id, Step>, ordered: &mut Vec<(Id, Step)>) {
+        if let Some(step) = left.remove(&node) {
+            step.operands.iter().for_each(|&operand| take(operand, left, ordered));
+            ordered.push((node, step));
+        }
+    }
+    let (mut left, mut ordered) = (BTreeMap::from_iter(steps), Vec::new());
+    while let Some(&oldest) = left.keys().next() {
+        take(oldest, &mut left, &mut ordered);
+    }
+    ordered
+}
+
+/// Gives each step a register, if there are enough.
+fn allocate<R: Real>(
+    steps: &[(Id, Step)],
+    outputs: [Term; 4],
+) -> Option<(Vec<Instruction<R>>, [Output<R>; 4])> {
+    let mut last_use = HashMap::new();
+    for (index, (_, step)) in steps.iter().enumerate() {
+        last_use.extend(step.operands.iter().map(|&operand| (operand, index)));
+    }
+    last_use.extend(outputs.iter().filter(|of| !of.is_zero()).map(|output| (output.1, usize::MAX)));
+
+    let mut free: Vec<u8> = (Input::COUNT as u8..REGISTERS as u8).rev().collect();
+    let (mut registers, mut instructions) = (HashMap::new(), Vec::new());
+    for (index, (node, step)) in steps.iter().enumerate() {
+        let Step { op, mut operands, place, numbers } = step.clone();
+        let Some(op) = op else {
+            registers.insert(node, place as u8);
+            continue;
+        };
+        let [a, b] = [0, 1].map(|k| operands.get(k).map_or(0, |operand| registers[operand]));
+        operands.dedup();
+        let spent = operands.iter().filter(|operand| last_use[operand] == index);
+        free.extend(spent.map(|id| registers[id]).filter(|&at| at as usize >= Input::COUNT));
+        let to = free.pop()?;
+        registers.insert(node, to);
+        let [p, q] = numbers.map(R::of);
+        instructions.push(Instruction { op, to, a, b, place: place as u32, p, q });
+    }
+    let outputs = outputs.map(|output| Output {
+        factor: R::of(output.factor()),
+        register: registers.get(&output.1).map_or(0, |&register| register as u32),
+    });
+    Some((instructions, outputs))
 }
 
 impl<R: Real> Compiled<R> {
     /// An error says which limit the formulas are past.
     pub fn new(graph: Graph, outputs: [Term; 4]) -> Result<Self, String> {
-        let (steps, last_use, numbers, timed) = Default::default();
-        let mut compiler = Compiler { graph, steps, last_use, numbers, timed };
-        let used = outputs.iter().filter(|output| !output.is_zero());
-        used.clone().for_each(|output| compiler.visit(output.1));
-        let Compiler { graph, steps, mut last_use, numbers, timed } = compiler;
+        let (steps, met, numbers, timed) = Default::default();
+        let mut compiler = Compiler { graph, steps, met, numbers, timed };
+        outputs.iter().filter(|of| !of.is_zero()).for_each(|output| compiler.visit(output.1));
+        let Compiler { graph, steps, numbers, timed, .. } = compiler;
         if timed.len() > TIMED {
             return Err(format!("have more than {TIMED} different parts that depend on t alone"));
         }
-        for (index, (_, step)) in steps.iter().enumerate() {
-            last_use.extend(step.operands.iter().map(|&operand| (operand, index)));
-        }
-        last_use.extend(used.map(|output| (output.1, usize::MAX)));
-
-        let mut free: Vec<u8> = (Input::COUNT as u8..REGISTERS as u8).rev().collect();
-        let (mut registers, mut instructions, mut inputs) = (HashMap::new(), Vec::new(), 0);
-        for (index, (node, Step { op, mut operands, place, numbers })) in
-            steps.into_iter().enumerate()
-        {
-            let Some(op) = op else {
-                inputs |= 1 << place;
-                registers.insert(node, place as u8);
-                continue;
-            };
-            let [a, b] = [0, 1].map(|k| operands.get(k).map_or(0, |operand| registers[operand]));
-            operands.dedup();
-            let spent = operands.iter().filter(|operand| last_use[operand] == index);
-            free.extend(spent.map(|id| registers[id]).filter(|&at| at as usize >= Input::COUNT));
-            let to = free.pop().ok_or_else(|| {
+        let loaded = steps.iter().filter(|(_, step)| step.op.is_none());
+        let inputs = loaded.fold(0, |inputs, (_, step)| inputs | 1 << step.place);
+        let (instructions, outputs) = allocate(&steps, outputs)
+            .or_else(|| allocate(&oldest_first(steps), outputs))
+            .ok_or_else(|| {
                 format!("need more than {} intermediate values at once", REGISTERS - Input::COUNT)
             })?;
-            registers.insert(node, to);
-            let [p, q] = numbers.map(R::of);
-            instructions.push(Instruction { op, to, a, b, place: place as u32, p, q });
-        }
-        let outputs = outputs.map(|output| Output {
-            factor: R::of(output.factor()),
-            register: registers.get(&output.1).map_or(0, |&register| register as u32),
-        });
         let nodes = (0..graph.nodes.len()).filter(|&node| graph.is_of_time_alone(node)).collect();
         let schedule =
             Schedule { values: vec![1.0; graph.nodes.len()], graph, wanted: timed, nodes };

@@ -1,13 +1,16 @@
 //! The force that belongs to an energy.
+//!
+//! The chain rule can overflow where the energy does not, as for 1/(1 + eˣ). So a function that has
+//! flattened out to 0 [damps](Graph::damped) the slope of its argument.
 
 use std::collections::HashMap;
 
 use diskflip_kernels::formulas::Input;
 
-use super::graph::{Binary, Exact, Graph, Id, Node, Term, Unary};
+use super::graph::{Binary, DISTANCE, Exact, Graph, Id, Node, Term, Unary};
 
 impl Graph {
-    /// −dU/dr, in the user's units. The jump of a `step` adds nothing.
+    /// −dU/dr, in the user's units. A jump adds nothing.
     pub fn force_of(&mut self, energy: Term) -> Term {
         self.slope(energy, &mut HashMap::new()).times(-1.0 / self.unit)
     }
@@ -34,8 +37,18 @@ impl Graph {
             }
             Node::Power(base, Exact(exponent)) => {
                 let inner = self.slope(Term::of(base), known);
+                if exponent < 0.0 && inner.constant().is_none() {
+                    // A further power of a huge base would vanish long before the energy does.
+                    let relative = self.divide(inner, Term::of(base));
+                    return self.damped(itself, relative).times(exponent);
+                }
                 let outer = Term::of(self.power_of(base, exponent - 1.0)).times(exponent);
-                self.multiply(outer, inner)
+                let slope = self.multiply(outer, inner);
+                if (0.0..1.0).contains(&exponent) && base != DISTANCE {
+                    // The very tip of a cusp has no slope to give.
+                    return self.select(Term::of(base), [slope, Term::ZERO]);
+                }
+                slope
             }
             Node::Unary(function, a) => {
                 let outer = match function {
@@ -48,16 +61,25 @@ impl Graph {
                         self.subtract(one, square)
                     }
                     Unary::Abs => self.choose(a, [one, one.times(-1.0)]),
-                    Unary::Phase => one,
+                    Unary::Floor | Unary::Round => return Term::ZERO,
                 };
                 let inner = self.slope(a, known);
+                if matches!(function, Unary::Exp | Unary::Tanh) {
+                    return self.damped(outer, inner);
+                }
                 self.multiply(outer, inner)
             }
             Node::Binary(function, a, b) => {
                 let [da, db] = [a, b].map(|term| self.slope(term, known));
                 match function {
                     Binary::Sum => self.add(da, db),
-                    Binary::Gate => self.gate(a, db),
+                    Binary::Gate | Binary::Above => self.switch(function, a, db),
+                    Binary::Damp => self.dot([da, db], [b, a]),
+                    Binary::Modulo | Binary::Nearest => {
+                        let whole = self.subtract(a, itself);
+                        let periods = self.divide(whole, b);
+                        self.dot([da, db], [one, periods.times(-1.0)])
+                    }
                     Binary::Min | Binary::Max => {
                         let excess = self.subtract(a, b);
                         self.choose(
@@ -68,7 +90,8 @@ impl Graph {
                     Binary::Atan2 => {
                         let cross = self.dot([da, db], [b, a.times(-1.0)]);
                         let squared = self.dot([a, b], [a, b]);
-                        self.divide(cross, squared)
+                        let inverse = self.divide(one, squared);
+                        self.damped(inverse, cross)
                     }
                 }
             }

@@ -4,7 +4,6 @@
 //! units, and formulas that differ only by a factor share all their work.
 
 use std::collections::HashMap;
-use std::f64::consts::TAU;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -89,8 +88,8 @@ pub(super) enum Unary {
     Cos,
     Tanh,
     Abs,
-    /// An angle less its whole turns. Only the host works it out.
-    Phase,
+    Floor,
+    Round,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +100,13 @@ pub(super) enum Binary {
     Atan2,
     /// The second where the first is 0 or more, and 0 elsewhere.
     Gate,
+    /// Likewise, where the first is more than 0.
+    Above,
+    /// Their product, which is 0 where the first is, even if the second is not finite.
+    Damp,
+    /// The first less a multiple of the second: with the sign of that, or as small as can be.
+    Modulo,
+    Nearest,
 }
 
 /// Lengths are in the kernels' unit.
@@ -120,6 +126,8 @@ pub(super) enum Node {
     Weighed(usize, Id),
     /// One of the graph's `tables` at the distance, over its largest force.
     Table(usize),
+    /// Likewise, where one of the graph's `choices` names a table for each [`Input::Kind`].
+    Tables(usize),
 }
 
 impl Unary {
@@ -132,7 +140,8 @@ impl Unary {
             Self::Cos => libm::cos(x),
             Self::Tanh => libm::tanh(x),
             Self::Abs => x.abs(),
-            Self::Phase => libm::remainder(x, TAU),
+            Self::Floor => x.floor(),
+            Self::Round => x.round(),
         }
     }
 }
@@ -141,12 +150,20 @@ impl Binary {
     pub(super) fn of(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Gate if a < 0.0 => 0.0,
+            Self::Above if a <= 0.0 => 0.0,
+            Self::Damp if a == 0.0 => 0.0,
             _ if a.is_nan() || b.is_nan() => f64::NAN,
             Self::Sum => a + b,
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Atan2 => libm::atan2(a + 0.0, b + 0.0),
-            Self::Gate => b,
+            Self::Gate | Self::Above => b,
+            Self::Damp => a * b,
+            Self::Modulo => {
+                let rest = libm::fmod(a, b);
+                if rest * b.signum() < 0.0 { rest + b } else { rest }
+            }
+            Self::Nearest => libm::remainder(a, b),
         }
     }
 }
@@ -194,12 +211,13 @@ pub(crate) struct Graph {
     known: HashMap<Node, Id>,
     pub(super) weights: Vec<Vec<f64>>,
     pub(super) tables: Vec<Arc<Table>>,
+    pub(super) choices: Vec<Vec<usize>>,
 }
 
 impl Graph {
     pub fn new(unit: f64) -> Self {
-        let (nodes, variables, known, weights, tables) = Default::default();
-        let mut graph = Self { unit, nodes, variables, known, weights, tables };
+        let (nodes, variables, known, weights, tables, choices) = Default::default();
+        let mut graph = Self { unit, nodes, variables, known, weights, tables, choices };
         assert_eq!([Node::One, Node::Distance].map(|node| graph.node(node)), [ONE, DISTANCE]);
         graph
     }
@@ -213,6 +231,7 @@ impl Graph {
             Node::One => 0,
             Node::Time => TIME,
             Node::Distance | Node::Table(_) => bit(Input::DistanceSquared),
+            Node::Tables(_) => bit(Input::DistanceSquared) | bit(Input::Kind),
             Node::Input(input) => bit(input),
             Node::Unary(_, Term(_, a)) | Node::Power(a, _) => of(a),
             Node::Binary(_, Term(_, a), Term(_, b)) | Node::Product(a, b) => of(a) | of(b),
@@ -271,6 +290,8 @@ impl Graph {
     /// `values` must hold those of its operands.
     pub(super) fn value(&self, node: Id, values: &[f64], point: &Point) -> f64 {
         let of = |term: Term| term.factor() * values[term.1];
+        let kind = point.get(Input::Kind) as usize;
+        let read = |table: &Table| table.at(values[DISTANCE] * self.unit) / table.largest();
         match self.nodes[node] {
             Node::One => 1.0,
             Node::Distance => point.get(Input::DistanceSquared).sqrt(),
@@ -282,15 +303,12 @@ impl Graph {
             Node::Power(a, Exact(exponent)) => libm::pow(values[a], exponent),
             Node::Within(Exact(limit), a) if point.get(Input::DistanceSquared) < limit => values[a],
             Node::Within(..) => 0.0,
-            Node::Weighed(weights, a) => {
-                match self.weights[weights][point.get(Input::Kind) as usize] {
-                    0.0 => 0.0,
-                    weight => weight * values[a],
-                }
-            }
-            Node::Table(table) => {
-                self.tables[table].at(values[DISTANCE] * self.unit) / self.tables[table].largest()
-            }
+            Node::Weighed(weights, a) => match self.weights[weights][kind] {
+                0.0 => 0.0,
+                weight => weight * values[a],
+            },
+            Node::Table(table) => read(&self.tables[table]),
+            Node::Tables(choice) => read(&self.tables[self.choices[choice][kind]]),
         }
     }
 
@@ -302,11 +320,20 @@ impl Graph {
         Values(values)
     }
 
-    /// The arguments of every `step`.
-    pub fn conditions(&self) -> impl Iterator<Item = Term> {
-        self.nodes.iter().filter_map(|node| match node {
-            Node::Binary(Binary::Gate, condition, _) => Some(*condition),
+    /// Which branch each `step`, comparison, `floor` and the like takes. A formula can only jump
+    /// where this changes.
+    pub fn branches(&self, values: &Values) -> Vec<f64> {
+        let branch = |(id, node): (Id, &Node)| match *node {
+            Node::Binary(function @ (Binary::Gate | Binary::Above), condition, _) => {
+                Some(function.of(values.of(condition), 1.0))
+            }
+            Node::Binary(Binary::Modulo | Binary::Nearest, a, period) => {
+                Some(((values.of(a) - values.0[id]) / values.of(period)).round())
+            }
+            Node::Unary(Unary::Floor | Unary::Round, _) => Some(values.0[id]),
             _ => None,
-        })
+        };
+        let branches = self.nodes.iter().enumerate().filter_map(branch);
+        branches.map(|branch| if branch.is_nan() { f64::INFINITY } else { branch }).collect()
     }
 }

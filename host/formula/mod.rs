@@ -6,12 +6,12 @@ mod algebra;
 mod compile;
 mod derivative;
 mod graph;
+mod merge;
 mod parse;
 mod table;
-mod weighed;
 
 pub(crate) use compile::{Compiled, Schedule};
 pub(crate) use graph::{Graph, Point, Term};
+pub(crate) use merge::{Part, merged};
 pub(crate) use parse::{FIELD_VARIABLES, PAIR_VARIABLES, Scope, is_name, is_reserved, names_in};
 pub(crate) use table::Table;
-pub(crate) use weighed::WeighedSum;

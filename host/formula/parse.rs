@@ -1,25 +1,33 @@
 //! Reading a formula. Each fault comes with its column.
 //!
 //! ```text
+//! formula = sum [("<" | "<=" | ">" | ">=") sum]
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | atom [("^" | "**") signed]
-//! atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
+//! atom    = number | name | name "(" formula {"," formula} ")" | "(" formula ")"
 //! ```
 
 use std::collections::BTreeMap;
 
 use super::graph::{Binary, Graph, Node, Term, Unary};
+use crate::text::likeness;
 
 const LONGEST: usize = 2000;
 /// Of brackets, signs and powers within each other.
 const DEEPEST: usize = 32;
 
 pub(crate) const PAIR_VARIABLES: [&str; 4] = ["r", "contact", "bearing", "turn"];
-pub(crate) const FIELD_VARIABLES: [&str; 7] = ["x", "y", "Lx", "Ly", "theta", "diameter", "signal"];
+pub(crate) const FIELD_VARIABLES: [&str; 9] =
+    ["x", "y", "xu", "yu", "Lx", "Ly", "theta", "diameter", "signal"];
 const COMMON: [&str; 2] = ["t", "pi"];
-const FUNCTIONS: [&str; 12] =
-    ["sqrt", "exp", "ln", "log", "sin", "cos", "tanh", "abs", "min", "max", "atan2", "step"];
+#[rustfmt::skip]
+const FUNCTIONS: [&str; 18] = [
+    "sqrt", "exp", "ln", "log", "sin", "cos", "tanh", "abs", "min", "max", "atan2", "step",
+    "floor", "round", "sign", "mod", "nearest", "if",
+];
+/// Settings of an earlier release may have constants with these names, and the constant wins.
+const NOT_RESERVED: [&str; 8] = ["xu", "yu", "floor", "round", "sign", "mod", "nearest", "if"];
 
 /// What the names in a formula stand for.
 pub(crate) struct Scope<'a> {
@@ -37,17 +45,20 @@ pub(crate) fn is_name(text: &str) -> bool {
 
 pub(crate) fn is_reserved(name: &str) -> bool {
     [&PAIR_VARIABLES[..], &FIELD_VARIABLES, &COMMON, &FUNCTIONS].concat().contains(&name)
+        && !NOT_RESERVED.contains(&name)
 }
 
+/// Those of variables and constants, and not of functions.
 pub(crate) fn names_in(formula: &str) -> impl Iterator<Item = &str> {
-    formula.split(|c| !is_in_name(c)).filter(|word| is_name(word))
+    let pieces = formula.split_inclusive('(').map(|piece| match piece.strip_suffix('(') {
+        Some(before) => before.trim_end().trim_end_matches(is_in_name),
+        None => piece,
+    });
+    pieces.flat_map(|piece| piece.split(|c| !is_in_name(c))).filter(|word| is_name(word))
 }
 
 fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> &'a str {
-    let (lower, mut known) = (name.to_lowercase(), known.collect::<Vec<_>>());
-    let likeness = |known: &str| strsim::jaro_winkler(&lower, &known.to_lowercase());
-    known.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
-    known[0]
+    known.min_by(|a, b| likeness(name, b).total_cmp(&likeness(name, a))).unwrap_or_default()
 }
 
 struct Parser<'a> {
@@ -82,7 +93,7 @@ impl Parser<'_> {
         if self.text.len() > LONGEST {
             return Err((LONGEST, format!("a formula may have at most {LONGEST} characters")));
         }
-        let term = self.sum()?;
+        let term = self.comparison()?;
         if self.peek().is_some() {
             return Err(self.expected("an operator such as `*`"));
         } else if !term.factor().is_finite() {
@@ -113,7 +124,10 @@ impl Parser<'_> {
     fn expected(&mut self, what: &str) -> (usize, String) {
         let found = match self.peek() {
             None => "the end".to_owned(),
-            Some(c @ ('<' | '>')) => format!("`{c}`; step(a - b) is 1 where a >= b"),
+            Some(c @ ('<' | '>')) => {
+                format!("a second `{c}`; for a < b < c, write (a < b)*(b < c)")
+            }
+            Some(c @ ('=' | '!')) => format!("`{c}`; the comparisons are <, <=, > and >="),
             Some(c) => format!("`{}`", c.escape_debug()),
         };
         (self.at, format!("expected {what}, but found {found}"))
@@ -124,6 +138,18 @@ impl Parser<'_> {
             self.not_finite.get_or_insert(at);
         }
         term
+    }
+
+    fn comparison(&mut self) -> Parsed {
+        let left = self.sum()?;
+        let Some(operator) = ["<=", ">=", "<", ">"].into_iter().find(|sign| self.take(sign)) else {
+            return Ok(left);
+        };
+        let right = self.sum()?;
+        let [greater, less] = if operator.starts_with('>') { [left, right] } else { [right, left] };
+        let function = if operator.ends_with('=') { Binary::Gate } else { Binary::Above };
+        let excess = self.graph.subtract(greater, less);
+        Ok(self.graph.switch(function, excess, Term::number(1.0)))
     }
 
     fn sum(&mut self) -> Parsed {
@@ -174,7 +200,7 @@ impl Parser<'_> {
 
     fn atom(&mut self) -> Parsed {
         if self.take("(") {
-            let inside = self.sum()?;
+            let inside = self.comparison()?;
             return if self.take(")") {
                 Ok(inside)
             } else {
@@ -208,7 +234,7 @@ impl Parser<'_> {
     fn variable(&mut self, name: &str, at: usize) -> Parsed {
         let Scope { variables, constants } = self.scope;
         let variable = variables.iter().find(|known| known.0 == name).map(|known| known.1);
-        if let Some(term) = variable.or_else(|| constants.get(name).copied().map(Term::number)) {
+        if let Some(term) = constants.get(name).copied().map(Term::number).or(variable) {
             return Ok(term);
         }
         let hint = match name {
@@ -234,9 +260,9 @@ impl Parser<'_> {
             };
             return Err((at, why));
         }
-        let mut arguments = vec![self.sum()?];
+        let mut arguments = vec![self.comparison()?];
         while self.take(",") {
-            arguments.push(self.sum()?);
+            arguments.push(self.comparison()?);
         }
         if !self.take(")") {
             return Err(self.expected("an operator or `)`"));
@@ -254,7 +280,16 @@ impl Parser<'_> {
             ("min", &[a, b]) => graph.binary(Binary::Min, a, b),
             ("max", &[a, b]) => graph.binary(Binary::Max, a, b),
             ("atan2", &[a, b]) => graph.binary(Binary::Atan2, a, b),
-            ("min" | "max" | "atan2", _) => {
+            ("floor", &[a]) => graph.unary(Unary::Floor, a),
+            ("round", &[a]) => graph.unary(Unary::Round, a),
+            ("sign", &[a]) => graph.sign(a),
+            ("mod", &[a, b]) => graph.remainder(Binary::Modulo, a, b),
+            ("nearest", &[a, b]) => graph.remainder(Binary::Nearest, a, b),
+            ("if", &[condition, a, b]) => graph.select(condition, [a, b]),
+            ("if", _) => {
+                return Err((at, "`if` takes three arguments, as in if(r < 2, a, b)".into()));
+            }
+            ("min" | "max" | "atan2" | "mod" | "nearest", _) => {
                 return Err((at, format!("`{name}` takes two arguments")));
             }
             _ => return Err((at, format!("`{name}` takes one argument"))),

@@ -104,7 +104,7 @@ impl Simulation {
                     .into(),
             ));
         }
-        let old = self.settings().clone();
+        let (old, settings) = (self.settings().clone(), &*settings.resolved()?);
         self.adopt(settings)?;
         self.course.note_change(&old, settings, self.step());
         self.edition = Edition::new();

@@ -76,6 +76,7 @@ impl Simulation {
     /// # Errors
     /// As for `new`, and if the hardware is not there.
     pub fn with_resources(settings: &Settings, resources: &Resources) -> Result<Self> {
+        let settings = &*settings.resolved()?;
         settings.validate()?;
         Task::Build.check_room(settings.system.n.unwrap_or(0))?;
         let first = settings.without_changes();
@@ -121,6 +122,7 @@ impl Simulation {
         resources: &Resources,
     ) -> Result<Self> {
         Task::Build.check_room(frame.len())?;
+        let settings = &*settings.resolved()?;
         let origin = Origin::of(settings, start::adopt(settings, frame, false)?)?;
         let origin = Origin { arrival: Arrival::Frame, ..origin };
         let engine = engine::open(&settings.without_changes(), resources, origin, None)?;

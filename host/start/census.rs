@@ -20,12 +20,15 @@ pub(super) struct Census<'a> {
     pub groups: Vec<Group<'a>>,
 }
 
-/// The types of `disks` disks, species by species. They are shared out by largest remainders, so
-/// each count is within one of its exact share.
+/// The types of `disks` disks, species by species, for counts that have been checked. Those that no
+/// count takes are shared out by largest remainders, so each species is within one of its exact share.
 pub(super) fn types_by_shares(settings: &Settings, disks: usize) -> Vec<u16> {
-    let shares = settings.shares();
+    let (shares, shared) = (settings.shares(), (disks - settings.counted()) as f64);
     let total: f64 = shares.iter().sum();
-    let exact: Vec<f64> = shares.iter().map(|share| share / total * disks as f64).collect();
+    let exact = |(share, species): (&f64, &Species)| {
+        species.count.map_or(share / total * shared, |count| count as f64)
+    };
+    let exact: Vec<f64> = shares.iter().zip(&settings.species).map(exact).collect();
     let mut counts: Vec<usize> = exact.iter().map(|&count| count as usize).collect();
     let mut order: Vec<usize> = (0..counts.len()).collect();
     order.sort_by(|&a, &b| exact[b].fract().total_cmp(&exact[a].fract()));

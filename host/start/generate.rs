@@ -9,7 +9,7 @@ use crate::{Error, Frame, Result, Settings};
 
 pub(super) fn generate(settings: &Settings) -> Result<Start> {
     let missing = |what| Error::Input(format!("{what} is required unless system.start is given"));
-    let disks = settings.system.n.ok_or_else(|| missing("system.n"))?;
+    let disks = settings.disks().ok_or_else(|| missing("system.n"))?;
     let mut random = Random::new(settings.seed);
     let mut types = types_by_shares(settings, disks);
     random.shuffle(&mut types);
@@ -51,6 +51,7 @@ fn place(census: &Census<'_>, frame: &Frame, random: &mut Random) -> Vec<[f64; 2
 fn absent_species(census: &Census<'_>, disks: usize) -> Vec<String> {
     (census.groups.iter())
         .filter(|group| group.count == 0 && group.species.fraction != Some(0.0))
+        .filter(|group| group.species.count.is_none())
         .map(|group| {
             format!("warning: species {} gets none of the {disks} disks", group.species.name)
         })

@@ -25,6 +25,7 @@ pub(super) fn species_of_disks(
         record.notes.push("it has no types, so species are told by their diameters".to_owned());
         types
     } else {
+        settings.check_counts(record.len(), "it holds").map_err(|why| record.error(why))?;
         let warning = "warning: it has no types, so species are drawn at random by their shares";
         record.notes.push(warning.to_owned());
         let mut types = types_by_shares(settings, record.len());
@@ -145,18 +146,21 @@ fn by_diameter(record: &Record, species: &[Species]) -> Option<Vec<u16>> {
 
 fn warn_of_other_shares(record: &mut Record, settings: &Settings, types: &[u16]) {
     let disks = types.len();
+    let shared = disks.saturating_sub(settings.counted()) as f64;
     let differing = Census::of(settings, types, &[]).groups.into_iter().find_map(|group| {
-        let (species, count) = (group.species, group.count);
-        let fraction = species.fraction?;
-        ((fraction * disks as f64 - count as f64).abs() >= 1.0)
-            .then_some((species, fraction, count))
+        let (Species { name, .. }, count) = (group.species, group.count);
+        let (key, value, asked) = match (group.species.count, group.species.fraction) {
+            (Some(asked), _) => ("count", asked as f64, asked as f64),
+            (None, fraction) => ("fraction", fraction?, fraction? * shared),
+        };
+        ((asked - count as f64).abs() >= 1.0).then(|| {
+            format!(
+                "warning: species.{name}.{key} = {value} has no effect: the file makes {count} of \
+                 its {disks} disks {name}"
+            )
+        })
     });
-    if let Some((Species { name, .. }, fraction, count)) = differing {
-        record.notes.push(format!(
-            "warning: species.{name}.fraction = {fraction} has no effect: the file makes {count} \
-             of its {disks} disks {name}"
-        ));
-    }
+    record.notes.extend(differing);
 }
 
 /// The first few items, with commas.

@@ -18,7 +18,7 @@ pub(super) enum Idle {
 pub(super) fn find_idle(plan: &Plan) -> Option<Idle> {
     let varies_seed = plan.axes.iter().any(Axis::is_seed);
     let fingerprint = |case: &Case| {
-        let mut settings = case.settings.clone();
+        let mut settings = case.settings.as_numbers();
         settings.seed = if varies_seed { settings.seed } else { 0 };
         what_matters(settings)
     };
@@ -47,6 +47,7 @@ pub(super) fn find_idle(plan: &Plan) -> Option<Idle> {
 fn reason(key: &str, settings: &Settings) -> String {
     let is_size = key.ends_with(".diameter") || key.ends_with(".polydispersity");
     let of_start = key.ends_with("fraction")
+        || key.ends_with(".count")
         || key.starts_with("system.")
         || (is_size && settings.keeps_given_diameters());
     if of_start && settings.system.start.is_some() {
@@ -77,7 +78,7 @@ fn what_matters(mut settings: Settings) -> u64 {
         let of_species = is_present.into_iter().zip(settings.mobilities());
         let keeps_diameters = settings.keeps_given_diameters();
         for (species, (is_present, mobility)) in settings.species.iter_mut().zip(of_species) {
-            (species.fraction, species.mobility) = (None, Some(mobility));
+            (species.fraction, species.count, species.mobility) = (None, None, Some(mobility));
             if keeps_diameters {
                 (species.diameter, species.polydispersity) = (1.0, 0.0);
             }

@@ -137,7 +137,7 @@ impl Plan {
     ) -> Result<Case> {
         let mut settings = base.clone();
         (self.axes.iter().zip(&values))
-            .try_for_each(|(axis, value)| settings.set(&axis.key, value))
+            .try_for_each(|(axis, value)| settings.draft(&axis.key, value))
             .and_then(|()| settings.validate())
             .map_err(|error| self.blame(&values, error))?;
         let name = folder_name(&self.label(&values), replica);

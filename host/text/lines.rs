@@ -8,7 +8,7 @@ use super::{Unpacked, encoding, reading};
 use crate::{Error, Result};
 
 /// Bounds the memory that a file with no line ends can take.
-const LONGEST_LINE: u64 = 1 << 20;
+const LONGEST_LINE: usize = 1 << 20;
 
 /// What a message calls a line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,6 +33,8 @@ pub(crate) struct Lines {
     path: PathBuf,
     source: Box<dyn BufRead + Send>,
     line_end: u8,
+    /// In bytes.
+    pub(super) longest_line: usize,
     bytes: Vec<u8>,
     text: String,
     number: u64,
@@ -60,6 +62,7 @@ impl Lines {
             path: path.to_owned(),
             source: Box::new(source),
             line_end: b'\n',
+            longest_line: LONGEST_LINE,
             bytes: Vec::new(),
             text: String::new(),
             number: 0,
@@ -76,7 +79,7 @@ impl Lines {
             return Ok(true);
         }
         self.bytes.clear();
-        let mut limited = self.source.by_ref().take(LONGEST_LINE);
+        let mut limited = self.source.by_ref().take(self.longest_line as u64);
         let length = limited.read_until(self.line_end, &mut self.bytes).map_err(|cause| {
             self.ran_out = cause.kind() == ErrorKind::UnexpectedEof;
             reading(&self.path)(cause)
@@ -88,8 +91,8 @@ impl Lines {
         if self.bytes.contains(&0) {
             return Err(self.error("it holds zero bytes, so this is not text, or it is damaged"));
         }
-        if length as u64 == LONGEST_LINE {
-            return Err(self.error("the line is over 1 MB long"));
+        if length == self.longest_line {
+            return Err(self.error(format!("the line is over {} MB long", length >> 20)));
         }
         self.unfinished = self.bytes.last() != Some(&self.line_end);
         // Files joined with `cat` have byte-order marks past the first line. DOS ends with 0x1a.

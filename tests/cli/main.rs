@@ -3,6 +3,7 @@
 mod analyze;
 mod bad_input;
 mod bench;
+mod constants;
 mod foreign;
 mod help;
 mod manual;

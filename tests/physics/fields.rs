@@ -115,6 +115,67 @@ fn a_travelling_wave_keeps_its_phase_at_late_times() {
 }
 
 #[test]
+fn a_trap_that_moves_across_the_edge_holds_its_disk() {
+    for (distance, is_right) in [("xu-5-t", true), ("nearest(x-5-t,Lx)", true), ("x-5-t", false)] {
+        let settings = settings(&format!("steps=3000 field.force=[-10*({distance}),0]"));
+        let mut simulation = start_at(&settings, [10.0; 2], &[("A", [5.0, 5.0], 0.0)]);
+        let warnings = crate::warnings(&mut simulation);
+        if is_right {
+            assert_eq!(warnings, "");
+            let x = after(&mut simulation, 3000).unwrapped(0)[0];
+            approx::assert_abs_diff_eq!(x, 35.0 - 0.1, epsilon = 1e-4);
+        } else {
+            assert!(["jumps", "xu", "nearest"].iter().all(|part| warnings.contains(part)));
+        }
+    }
+}
+
+#[test]
+fn unwrapped_positions_are_those_of_the_frame_even_under_shear() {
+    for precision in PRECISIONS {
+        // The headings, which move nothing, record xu and yu.
+        let mut simulation = start(&settings(&format!(
+            "system.n=37 system.box=[12,14] species.A.diameter=0.7 species.A.drift=[-9,13] \
+             deformation.shear=0.9*t*step(3-t)+2.7*(t>3) field.angular_velocity=xu-2*yu {precision}"
+        )));
+        let (before, now) = (after(&mut simulation, 310), after(&mut simulation, 1));
+        for disk in 0..37 {
+            let [x, y] = before.unwrapped(disk);
+            let miss = now.headings[disk] - before.headings[disk] - 0.01 * (x - 2.0 * y);
+            assert!(y > 28.0 && (miss - TAU * (miss / TAU).round()).abs() < 1e-5, "{miss}");
+        }
+    }
+}
+
+#[test]
+fn rounding_and_choosing_functions_have_their_values() {
+    type Exact = fn(f64, f64) -> f64;
+    let cases: [(&str, Exact); 8] = [
+        ("floor(x-y)", |x, y| (x - y).floor()),
+        ("round(3*(y-x))/3", |x, y| (3.0 * (y - x)).round() / 3.0),
+        ("sign(x-y)+sign(0*x)", |x, y| (x - y).signum()),
+        ("mod(x-y,3)+mod(x,-y)", |x, y| (x - y).rem_euclid(3.0) - (-x).rem_euclid(y)),
+        ("nearest(x-3*y,Lx)", |x, y| (x - 3.0 * y + 8.0).rem_euclid(16.0) - 8.0),
+        ("(x<y)+2*(x<=2)+4*(x>2)+8*(y>=x+1)", |x, y| {
+            f64::from(u8::from(x < y) + if x <= 2.0 { 2 } else { 4 } + 8 * u8::from(y >= x + 1.0))
+        }),
+        ("if(x>y,sqrt(x-y),-y)", |x, y| if x > y { (x - y).sqrt() } else { -y }),
+        ("if(floor(x/8),1,2)+yu", |x, _| if x >= 8.0 { 6.0 } else { 7.0 }),
+    ];
+    // Enough for a CPU's vectors, and some left over.
+    let place = |k: usize| [2.0 + (k % 5) as f64 * 2.875, 3.0 + (k / 5) as f64 * 3.0625];
+    let disks: Vec<_> = (0..19).map(|k| ("A", place(k), 0.0)).collect();
+    for ((formula, exact), precision) in cases.iter().flat_map(|of| PRECISIONS.map(|p| (of, p))) {
+        let settings =
+            settings(&format!("constants.yu=5 field.angular_velocity={formula} {precision}"));
+        let frame = after(&mut start_at(&settings, [16.0; 2], &disks), 1);
+        for (&(_, [x, y], _), turned) in disks.iter().zip(frame.headings) {
+            assert!((turned / 0.01 - exact(x, y)).abs() < 1e-4, "{formula} at {x}, {y}: {turned}");
+        }
+    }
+}
+
+#[test]
 fn fields_add_up_for_their_own_species() {
     let settings = settings(
         "dt=0.1 species=[{name='A',mobility=2,speed=1},{name='B',mobility=0.5},{name='C',pinned=true}] \

@@ -339,3 +339,125 @@ fn a_formula_that_is_not_finite_stops_the_run_at_the_last_good_state() {
         }
     }
 }
+
+/// The force on the second of two disks that are 1.5 apart, and their energy.
+fn at_one_and_a_half(settings: &Settings) -> (f64, Option<f64>) {
+    let disks = [("A", [4.0, 4.0], 0.0), ("A", [5.5, 4.0], 0.0)];
+    let mut simulation = start_at(settings, [16.0; 2], &disks);
+    let force = simulation.forces().unwrap_or_else(|why| panic!("{why}"))[1][0];
+    (force, simulation.observe().unwrap().energy.map(|each| 2.0 * each))
+}
+
+#[test]
+fn a_finite_energy_has_a_finite_force() {
+    for (energy, exact) in [
+        ("-1/(1+exp((r-1.1)/0.002))", 0.0),
+        ("-1/(1+exp((r-1.1)/0.0002))", 0.0),
+        ("-1/(1+exp((r-1.5)/0.02))", -12.5),
+        ("exp((r-1.2)/0.005)/(1+exp((r-1.2)/0.005))*step(1.6-r)", 0.0),
+        ("1/(1+(r/1.1)^400)-r", 1.0),
+        ("exp(-exp(300*(r-1)))+tanh(exp(300*(r-1)))", 0.0),
+        ("exp(-1/(r-1.5)^2)", 0.0),
+        ("sqrt(abs(r-1.5))+abs(r-1.5)+sqrt((r-1.5)^2)+sqrt(max(0,1.5-r))-2*r", 2.0),
+        ("if(r<1.6,r^2,ln(r-1.6))+floor(r)+mod(r^2,1)+nearest(7,r+0.5*r)", -1.5),
+    ] {
+        for precision in PRECISIONS {
+            let settings = settings(&format!("pair.cutoff=2 pair.energy={energy} {precision}"));
+            let (force, _) = at_one_and_a_half(&settings);
+            assert!((force - exact).abs() < 1e-3, "{energy}, {precision}: {force}");
+        }
+    }
+}
+
+#[test]
+fn a_table_s_energy_is_logged_also_after_a_checkpoint() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("law.txt");
+    for (text, force, energy) in [
+        ("# distance energy\n1.0 4.0\n1.5 2.5\n2.0 1.0\n", 3.0, Some(1.5)),
+        (
+            "# a ramp\n\nRAMP\nN 3 R 1.0 2.0\n\n1 1.0 2.0 2.0\n2 1.5 1.0 2.0\n3 2.0 0.0 2.0\n",
+            2.0,
+            Some(1.0),
+        ),
+        ("r (um),F (pN)\n0.0,inf\n1.0,4.0\n1.5,2.0\n2.0,0.0\n", 2.0, None),
+    ] {
+        std::fs::write(&table, text).unwrap();
+        let mut settings = settings("pair.cutoff=2 system.n=30 system.box=[9,9]");
+        settings.pairs[0].table = Some(table.clone());
+        let found = at_one_and_a_half(&settings);
+        approx::assert_abs_diff_eq!(found.0, force, epsilon = 1e-5);
+        assert_eq!(found.1.map(|energy| (energy * 1e5).round() / 1e5), energy);
+
+        let (mut simulation, mut checkpoint) = (start(&settings), Vec::new());
+        simulation.save(&mut checkpoint).unwrap();
+        std::fs::remove_file(&table).unwrap();
+        let mut loaded = Simulation::load(&checkpoint[..]).unwrap();
+        assert_eq!(loaded.observe().unwrap().energy, simulation.observe().unwrap().energy);
+    }
+}
+
+/// A law's settings for the number k, and its energy and force at a distance.
+type Family<'a> = (&'a dyn Fn(f64) -> String, fn(f64, f64) -> [f64; 2]);
+
+#[test]
+fn hundreds_of_pairs_equal_a_plain_sum() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = |k: f64| {
+        let path = folder.path().join(format!("{k}.txt"));
+        std::fs::write(&path, format!("r energy\n0 {}\n{} 0", k * (3.0 + k), 3.0 + k)).unwrap();
+        format!("table = '{}'", path.display())
+    };
+    let families: [Family<'_>; 5] = [
+        (&|k| format!("energy = '{k}*exp(-{k}*r)/r'"), |k, r| {
+            [1.0, k + 1.0 / r].map(|factor| factor * k * (-k * r).exp() / r)
+        }),
+        (&|k| format!("energy = '({k}/r)^12 - {k}*({k}/r)^6'"), |k, r| {
+            let x = (k / r).powi(6);
+            [x * (x - k), x * (12.0 * x - 6.0 * k) / r]
+        }),
+        (&|k| format!("energy = '(r + {k})^-{k}'"), |k, r| {
+            [(r + k).powf(-k), k * (r + k).powf(-k - 1.0)]
+        }),
+        (&|k| format!("energy = 'if(r < 2*{k}, (2*{k} - r)^3, 0)*(1 + t)'"), |k, r| {
+            let gap = (2.0 * k - r).max(0.0);
+            [gap.powi(3), 3.0 * gap * gap]
+        }),
+        (&table, |k, r| [-k * r, k]),
+    ];
+    // Each two of 20 species have a law, a number and a cutoff of their own.
+    let law = |a: usize, b: usize| {
+        let k = 0.5 + (a * b + a + b) as f64 / 500.0;
+        (&families[(a + b) % 5], k, if a * b % 3 == 0 { 3.0 } else { 1.5 + k })
+    };
+    let species = (0..20).map(|a| format!("[[species]]\nname = '{a}'\n"));
+    let pairs = (0..20).flat_map(|a| (0..=a).map(move |b| (a, b))).map(|(a, b)| {
+        let ((keys, _), k, cutoff) = law(a, b);
+        format!("[[pair]]\nbetween = [{a}, {b}]\ncutoff = {cutoff}\n{}\n", keys(k))
+    });
+    let text = String::from_iter(species.chain(pairs)) + "[system]\nn = 301\nbox = [30, 22]";
+    for (precision, tolerance) in PRECISIONS.into_iter().zip([1e-5, 1e-9]) {
+        let mut simulation = start(&changed(Settings::from_toml(&text).unwrap(), precision));
+        let exact = |other: &Neighbor<'_>| {
+            let ((_, exact), k, cutoff) =
+                law(other.on.parse().unwrap(), other.from.parse().unwrap());
+            let [energy, force] = exact(k, other.r);
+            [energy - exact(k, cutoff)[0], force].map(|value| when(other.r < cutoff, value))
+        };
+        assert_forces(&mut simulation, tolerance, |other| exact(other)[1]);
+        let frame = simulation.frame().unwrap();
+        let energy: f64 =
+            (0..301).flat_map(|disk| neighbors(&frame, disk)).map(|of| exact(&of)[0]).sum();
+        let logged = simulation.observe().unwrap().energy.unwrap();
+        approx::assert_relative_eq!(logged, energy / 602.0, max_relative = 10.0 * tolerance);
+    }
+}
+
+#[test]
+fn a_hundred_pairs_may_act_on_the_same_disks() {
+    let pairs = (1..=100).map(|k| format!("[[pair]]\ncutoff = 2\nenergy = 'exp(-r*{k}/50)'\n"));
+    let (force, _) = at_one_and_a_half(&Settings::from_toml(&String::from_iter(pairs)).unwrap());
+    let exact: f64 =
+        (1..=100).map(|k| k as f64 / 50.0).map(|rate| rate * (-1.5 * rate).exp()).sum();
+    approx::assert_relative_eq!(force, exact, max_relative = 1e-5);
+}

@@ -1,15 +1,19 @@
 //! What is refused.
 
+use std::collections::HashSet;
+
 use diskflip_kernels::formulas::Input;
 
-use super::PairTerms;
 use super::keys::{Entry, check_constant};
+use super::{Pair, PairTerms};
 use crate::config::entries::check_list;
 use crate::formula::Graph;
 use crate::{Error, Result, Settings};
 
 /// Of pairs, and of fields.
-const MOST_ENTRIES: usize = 64;
+const MOST_ENTRIES: usize = 10_000;
+/// That the pairs name. Their numbers are looked up in tables with an entry for each two of these.
+const MOST_NAMED_SPECIES: usize = 256;
 /// A table's ends may miss by this share, as those of rounded numbers do.
 const TABLE_SLACK: f64 = 1e-6;
 
@@ -19,6 +23,12 @@ impl Settings {
         check_list(&self.pairs, MOST_ENTRIES)?;
         check_list(&self.fields, MOST_ENTRIES)?;
         (0..self.pairs.len()).try_for_each(|index| self.check_pair(index))?;
+        let named: HashSet<_> = self.pairs.iter().flat_map(Pair::species).collect();
+        if named.len() > MOST_NAMED_SPECIES {
+            return Err(format!(
+                "together, the pairs may name at most {MOST_NAMED_SPECIES} species"
+            ));
+        }
         (0..self.fields.len()).try_for_each(|index| self.check_field(index))?;
         self.check_tables()
     }
@@ -59,6 +69,7 @@ impl Settings {
             _ if pair.formulas().next().is_none() && pair.table.is_none() => {
                 " needs an energy, force, table, angular_velocity or signal"
             }
+            _ if pair.section.is_some() && pair.table.is_none() => ".section needs a table",
             _ if pair.table.as_ref().is_some_and(|path| path.to_str().is_none()) => {
                 ".table: the file's name must be UTF-8"
             }
@@ -78,7 +89,7 @@ impl Settings {
         else {
             return Ok(());
         };
-        let ([first, last], path) = (table.range(), path.display());
+        let ([first, last], path) = (table.force.range(), path.display());
         if first > contact * (1.0 + TABLE_SLACK) && !self.keeps_given_diameters() {
             Err(format!(
                 "{label}.table: {path} stops short of contact: it begins at r = {first}, but disks \

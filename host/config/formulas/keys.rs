@@ -33,7 +33,9 @@ pub(in crate::config) const PAIR_KEYS: &[Key<Pair>] = &[
     key("force", |p| &mut p.force, Any,
         "or one that is positive if it repels"),
     key("table", |p| &mut p.table, Any,
-        "or a file with the columns r and force"),
+        "or a file with r, and the force or the energy"),
+    key("section", |p| &mut p.section, Any,
+        "which table, if a LAMMPS file has several"),
     key("angular_velocity", |p| &mut p.angular_velocity, Any,
         "a formula, also of bearing and turn"),
     key("signal", |p| &mut p.signal, Any,
@@ -112,13 +114,13 @@ fn as_meant<'a>(key: &str, value: &DeValue<'a>) -> DeValue<'a> {
         }
         DeValue::Array(items) if key == "force" => list(items, "speed"),
         DeValue::String(_) if key == "species" => list(&[Spanned::new(0..0, value.clone())], ""),
-        _ => value.clone(),
+        _ => spelling::shallow(value, 1),
     }
 }
 
 /// The TOML for a value from the command line, where a formula needs no quotes.
 fn strict(key: &str, text: &str) -> String {
-    spelling::strict_formulas(text, FORMULAS.contains(&key) || key == "table")
+    spelling::strict_formulas(text, FORMULAS.contains(&key) || ["table", "section"].contains(&key))
 }
 
 pub(super) fn check_constant(name: &str, value: f64) -> Result<(), String> {
@@ -134,10 +136,11 @@ pub(super) fn check_constant(name: &str, value: f64) -> Result<(), String> {
 }
 
 impl Settings {
-    fn set_constant(&mut self, name: &str, from: &DeValue<'_>) -> Result<(), String> {
-        let mut value = 0.0;
-        value.read(from).map_err(|why| format!("constants.{} {why}", name.escape_debug()))?;
-        check_constant(name, value)?;
+    fn set_constant(&mut self, name: &str, from: &DeValue<'_>, at: usize) -> Result<(), String> {
+        let (mut value, plain) = (0.0, self.derived_constants.take((name, at), from, 0));
+        value.read(&plain).map_err(|why| format!("constants.{} {why}", name.escape_debug()))?;
+        // The value of a formula is checked when it is worked out.
+        check_constant(name, if from.is_str() { 0.0 } else { value })?;
         self.constants.insert(name.to_owned(), value);
         Ok(())
     }
@@ -154,7 +157,7 @@ impl Settings {
             (_, None) => return Err((value.span().start, "`constants` must be a table".into())),
             // Unlike keys, `D` and `d` are two names.
             (_, Some(constants)) => constants.iter().try_for_each(|(name, value)| {
-                self.set_constant(name.get_ref(), value.get_ref())
+                self.set_constant(name.get_ref(), value.get_ref(), name.span().start)
                     .map_err(|why| (name.span().start, why))
             })?,
         }
@@ -177,17 +180,24 @@ impl Settings {
             _ => {
                 let strict = spelling::strict_argument(text);
                 let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
-                self.set_constant(rest, value.get_ref())
+                self.set_constant(rest, value.get_ref(), 0)
             }
         }
+    }
+
+    /// Its TOML text, which is empty if there is no such constant.
+    fn written_constant(&self, name: &str) -> String {
+        let Some(&value) = self.constants.get(name) else { return String::new() };
+        self.derived_constants.written(name, &[value], 0).unwrap_or_else(|| format!("{value:?}"))
     }
 
     /// Those of the [`TABLES`] that hold anything.
     pub(in crate::config) fn formulas_to_toml(&self) -> String {
         let heading = (!self.constants.is_empty()).then(|| "\n[constants]\n".to_owned());
-        let constants = self.constants.iter().map(|(name, value)| {
+        let constants = self.constants.keys().map(|name| {
+            let value = self.written_constant(name);
             let name = if name.is_ascii() { name.clone() } else { spelling::quoted(name) };
-            format!("{name} = {value:?}\n")
+            format!("{name} = {value}\n")
         });
         let lists = [tables(&self.pairs), tables(&self.fields)];
         heading.into_iter().chain(constants).chain(lists).collect()
@@ -196,10 +206,9 @@ impl Settings {
     /// As [`Settings::differences`]. A list that differs at all is given whole.
     pub(in crate::config) fn differences_in_formulas(&self, other: &Self) -> Vec<(String, String)> {
         let removed = self.constants.keys().filter(|name| !other.constants.contains_key(*name));
-        let set = other.constants.iter().filter(|(name, x)| self.constants.get(*name) != Some(x));
-        let constants = (removed.map(|name| (name, String::new())))
-            .chain(set.map(|(name, value)| (name, format!("{value:?}"))))
-            .map(|(name, value)| (format!("constants.{name}"), value));
+        let differs = |name: &&String| self.written_constant(name) != other.written_constant(name);
+        let constants = (removed.chain(other.constants.keys().filter(differs)))
+            .map(|name| (format!("constants.{name}"), other.written_constant(name)));
         let lists = [
             ("pair", inline(&self.pairs), inline(&other.pairs)),
             ("field", inline(&self.fields), inline(&other.fields)),

@@ -1,7 +1,9 @@
 //! `[constants]`, `[[pair]]` and `[[field]]`.
 
 mod check;
+mod edges;
 mod keys;
+mod table_file;
 mod tables;
 mod terms;
 #[cfg(test)]
@@ -13,6 +15,7 @@ use std::path::PathBuf;
 pub(super) use self::keys::{FIELD_KEYS, PAIR_KEYS, TABLES};
 use self::tables::Contents;
 pub(crate) use self::terms::{FieldTerms, PairTerms};
+use super::derived::{Derived, owner};
 use super::{Settings, Species};
 
 /// What disks within a cutoff do to each other.
@@ -52,18 +55,22 @@ pub struct Pair {
     pub energy: Option<String>,
     /// Along the line of centres, and positive if it repels. A disk moves at its mobility times this.
     pub force: Option<String>,
-    /// A file with the columns r and force.
+    /// A file with a column of r, and one of the force, the energy or each.
     pub table: Option<PathBuf>,
+    /// The keyword of the table, in a LAMMPS file that holds several.
+    pub section: Option<String>,
     /// Summed over the neighbours, and added to dθ/dt.
     pub angular_velocity: Option<String>,
     /// Summed over the neighbours, for a [`Field`] to use.
     pub signal: Option<String>,
     contents: Contents,
+    pub(super) derived: Derived,
 }
 
 /// Additions to the motion of each disk.
 ///
-/// Its formulas may use `x`, `y`, `Lx`, `Ly`, `theta`, `diameter`, `signal`, `t` and the constants.
+/// Its formulas may use `x`, `y`, `xu`, `yu`, `Lx`, `Ly`, `theta`, `diameter`, `signal`, `t` and the
+/// constants.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Field {
@@ -77,7 +84,10 @@ pub struct Field {
     pub speed: Option<String>,
     /// Radians per time, anticlockwise.
     pub angular_velocity: Option<String>,
+    derived: Derived,
 }
+
+owner!(Pair, Field);
 
 impl Pair {
     /// Whether a disk of the species `on` feels one of the species `from`. Two pinned ones never do.
@@ -102,6 +112,11 @@ impl Pair {
     /// Whether each disk that feels another is felt by it too.
     pub(crate) fn is_mutual(&self, species: &[Species]) -> bool {
         self.on == self.from || species.len() == 1
+    }
+
+    /// Whether it gives one, by a formula or in a table that has been read.
+    pub(crate) fn has_energy(&self) -> bool {
+        self.energy.is_some() || self.rows().is_some_and(|rows| rows.energy.is_some())
     }
 
     fn formulas(&self) -> impl Iterator<Item = &String> {

@@ -1,17 +1,22 @@
 //! The contents of the pairs' table files, which a run reads once and then carries with it.
 
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Pair;
 use super::keys::Entry;
+use super::table_file::Tabulated;
 use crate::formula::Table;
 use crate::text::read_to_string;
 use crate::{Error, Result, Settings};
 
-/// A table and the file that it came from, once it has been read.
+/// A file, and the section of it.
+type Source = (PathBuf, Option<String>);
+
+/// A table and where it came from, once it has been read.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Contents(Option<(PathBuf, Arc<Table>)>);
+pub(super) struct Contents(Option<(Source, Arc<Tabulated>)>);
 
 /// Settings are the same whether or not their files have been read yet.
 impl PartialEq for Contents {
@@ -20,21 +25,29 @@ impl PartialEq for Contents {
     }
 }
 
-fn read(path: &Path) -> Result<Table, String> {
+fn read((path, section): &Source) -> Result<Tabulated, String> {
     let text = read_to_string(path).map_err(|error| error.to_string())?;
-    Table::parse(&text).map_err(|why| format!("{}: {why}", path.display()))
+    Tabulated::parse(&text, section.as_deref()).map_err(|why| format!("{}: {why}", path.display()))
 }
 
 impl Pair {
+    fn source(&self) -> Option<Source> {
+        Some((self.table.clone()?, self.section.clone()))
+    }
+
     /// The table in `self.table`, if it has been read.
-    pub(crate) fn rows(&self) -> Option<&Arc<Table>> {
-        let (path, table) = self.contents.0.as_ref()?;
-        (Some(path) == self.table.as_ref()).then_some(table)
+    pub(crate) fn rows(&self) -> Option<&Arc<Tabulated>> {
+        let (source, table) = self.contents.0.as_ref()?;
+        (Some(source) == self.source().as_ref()).then_some(table)
     }
 
     /// Takes these rows as the contents of `self.table`.
-    pub(crate) fn hold(&mut self, table: Table) {
-        self.contents = Contents(self.table.clone().map(|path| (path, Arc::new(table))));
+    pub(crate) fn hold(&mut self, force: Table, energy: Option<Table>) {
+        self.share(Arc::new(Tabulated { force, energy, doubt: None }));
+    }
+
+    fn share(&mut self, table: Arc<Tabulated>) {
+        self.contents = Contents(self.source().map(|source| (source, table)));
     }
 }
 
@@ -43,9 +56,9 @@ impl Settings {
     pub(crate) fn with_tables(&self) -> Result<Self> {
         let mut settings = self.clone();
         for (index, pair) in settings.pairs.iter_mut().enumerate() {
-            if let Some(path) = pair.table.as_ref().filter(|_| pair.rows().is_none()) {
+            if let Some(source) = pair.source().filter(|_| pair.rows().is_none()) {
                 let refuse = |why| Error::Input(format!("{}.table: {why}", pair.label(index)));
-                pair.hold(read(path).map_err(refuse)?);
+                pair.share(Arc::new(read(&source).map_err(refuse)?));
             }
         }
         Ok(settings)
@@ -53,12 +66,16 @@ impl Settings {
 
     /// With the rows that `earlier` has read from the same files.
     pub(crate) fn with_tables_of(&self, earlier: &Self) -> Self {
-        let file = |pair: &Pair| std::path::absolute(pair.table.as_ref()?).ok();
+        let source = |pair: &Pair| {
+            pair.source()
+                .and_then(|(path, section)| Some((std::path::absolute(path).ok()?, section)))
+        };
+        let known: HashMap<_, _> =
+            earlier.pairs.iter().filter_map(|pair| source(pair).zip(pair.rows())).collect();
         let mut settings = self.clone();
         for pair in &mut settings.pairs {
-            let same = earlier.pairs.iter().find(|other| file(other) == file(pair));
-            if let Some(rows) = same.and_then(Pair::rows) {
-                pair.contents = Contents(pair.table.clone().map(|path| (path, Arc::clone(rows))));
+            if let Some(rows) = source(pair).and_then(|source| known.get(&source)) {
+                pair.share(Arc::clone(rows));
             }
         }
         settings
@@ -67,13 +84,17 @@ impl Settings {
     /// A warning for each table whose file now holds other rows than those in use.
     pub(crate) fn changed_tables(&self) -> impl Iterator<Item = String> {
         self.pairs.iter().filter_map(|pair| {
-            let (path, held) = (pair.table.as_ref()?, pair.rows()?);
-            (read(path).ok()? != **held).then(|| {
-                format!(
-                    "warning: {} has changed, but the run keeps the rows that it began with",
-                    path.display()
-                )
-            })
+            let (source, held) = (pair.source()?, pair.rows()?);
+            let now = read(&source).ok()?;
+            // An earlier release kept no energy.
+            (now.force != held.force || (held.energy.is_some() && now.energy != held.energy)).then(
+                || {
+                    format!(
+                        "warning: {} has changed, but the run keeps the rows that it began with",
+                        source.0.display()
+                    )
+                },
+            )
         })
     }
 }

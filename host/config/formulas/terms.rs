@@ -7,7 +7,7 @@ use diskflip_kernels::formulas::Input;
 use super::keys::Entry;
 use crate::Settings;
 use crate::config::Species;
-use crate::formula::{FIELD_VARIABLES, Graph, PAIR_VARIABLES, Point, Scope, Term};
+use crate::formula::{FIELD_VARIABLES, Graph, PAIR_VARIABLES, Point, Scope, Table, Term};
 
 /// In the user's units, and zero where the pair gives nothing.
 pub(crate) struct PairTerms {
@@ -139,7 +139,12 @@ impl Settings {
             (force, source) = (graph.force_of(energy), "energy");
             energy = graph.subtract(energy, at_cutoff);
         } else if let (Some(table), Some([least, _])) = (pair.rows(), contacts) {
-            (force, source) = (graph.table(&Arc::new(table.between(least, cutoff))), "table");
+            let mut term = |table: &Table| graph.table(&Arc::new(table.between(least, cutoff)));
+            (force, source) = (term(&table.force), "table");
+            if let Some(table) = &table.energy {
+                let unshifted = term(table);
+                energy = graph.subtract(unshifted, Term::number(table.at(cutoff)));
+            }
         }
         let (signal, angular_velocity) = (signal?, angular_velocity?);
         Ok(PairTerms { label, cutoff, contacts, source, force, energy, signal, angular_velocity })
@@ -169,8 +174,10 @@ impl Settings {
             Some([least, greatest]) if least == greatest => Term::number(least),
             _ => graph.input(Input::Radius).times(2.0 * unit),
         };
-        let [x, y] = [Input::X, Input::Y].map(|input| graph.input(input).times(unit));
-        let values = [x, y, sides[0], sides[1], graph.input(Input::Theta), diameter, signal];
+        let [x, y, xu, yu] = [Input::X, Input::Y, Input::UnwrappedX, Input::UnwrappedY]
+            .map(|input| graph.input(input).times(unit));
+        let values =
+            [x, y, xu, yu, sides[0], sides[1], graph.input(Input::Theta), diameter, signal];
         let variables = FIELD_VARIABLES.into_iter().zip(values).collect();
         let (scope, label) = (Scope { variables, constants: &self.constants }, field.label(index));
         let [x, y] = [0, 1].map(|axis| field.force.as_ref().map(|force| &force[axis]));

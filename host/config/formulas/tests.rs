@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::table_file::Tabulated;
 use crate::formula::{Graph, Scope, Table};
 use crate::{Settings, Simulation};
 
@@ -20,7 +21,8 @@ fn assert_refused(tables: &str, part: &str) {
 
 #[test]
 fn operators_bind_as_in_mathematics() {
-    let constants = [("e1".to_owned(), 5.0), ("σ".to_owned(), 2.0)].into();
+    let constants =
+        [("e1".to_owned(), 5.0), ("σ".to_owned(), 2.0), ("sign".to_owned(), 4.0)].into();
     let scope = Scope { variables: Vec::new(), constants: &constants };
     for (text, value) in [
         ("-2^2", -4.0),
@@ -29,6 +31,11 @@ fn operators_bind_as_in_mathematics() {
         ("8/4/2 - 3 - 2", -4.0),
         ("1 − -σ*e1", 11.0),
         (".5e1 + 5. + 1E-1*10", 11.0),
+        ("floor(-2.5) + 10*round(2.5) + 100*sign(-3) + sign(0)", -73.0),
+        ("mod(-1, 3) + 10*mod(7, -3) + 100*nearest(9, 10)", -118.0),
+        ("(1 < 1) + 2*(1 <= 1) + 4*(2 > 1 + 2) + 8*(1 + 2 >= 3) + 16*(1 < 2) + 32*(2 > 1)", 58.0),
+        ("if(-1, 2, 1/0) + if(0, sqrt(-1), 5)", 7.0),
+        ("sign * sign(-2)", -4.0),
         ("step(0) + step(-1)*sqrt(-1) + log(1)", 1.0),
     ] {
         assert_eq!(Graph::new(1.0).parse(text, &scope).unwrap().constant(), Some(value), "{text}");
@@ -45,7 +52,10 @@ fn a_faulty_formula_gives_its_setting_column_and_cause() {
         ("r*x", "only a [[field]] has it"),
         ("2 r", "column 3: expected an operator"),
         ("eps(r)", "a product needs `*`"),
-        ("r < 2", "step(a - b)"),
+        ("1 < r < 2", "(a < b)*(b < c)"),
+        ("r == 2", "the comparisons are"),
+        ("if(r, 1)", "three arguments"),
+        ("mod(r, 0)", "no finite number"),
         ("(r", "column 3: expected an operator or `)`, but found the end"),
         ("", "column 1: expected a number"),
         ("1.2.3", "not a number"),
@@ -104,8 +114,36 @@ fn table_files_are_read_as_people_write_them() {
         "# the force f as a function of r\n0.5\t2\n1.5\t-0.25",
         ",r,force\n0,0.5,2\n1,1.5,-0.25",
         "r energy force\n0.5 9 2\n1.5 9 -0.25",
+        "r energy\tforce\n0.5 9\t2\n1.5 9\t-0.25",
+        "r (um),F (pN)\n0,inf\n0.1,-nan\n0.5,2\n1.5,-0.25",
+        "Run 3, smoothed\nr/nm\tpair force [pN]\n\n0.5\t2\n1.5\t-0.25",
+        "distance,force_err,force_pN\num,pN,pN\n0.5,1,2\n1.5,1,-0.25",
+        "# columns: r U(r) dU/dr\n0,5 9 -2\n1,5 9 0,25",
+        "# DATE: 2024-01-01 UNITS: lj\n\nLJ\nN 2 RSQ 0.5 1.5 FPRIME 0 0\n\n1 0.5 9 2\n2 1.5 9 -0.25",
     ] {
-        assert_eq!(Table::parse(text).as_ref(), Ok(&expected), "{text}");
+        let table = Tabulated::parse(text, None).unwrap_or_else(|why| panic!("{text}: {why}"));
+        assert_eq!((&table.force, table.doubt), (&expected, None), "{text}");
+    }
+    let two = "AA\nN 2\n1 0.5 0 7\n2 1.5 0 7\n\nAB\nN 2\n1 0.5 9 2\n2 1.5 9 -0.25";
+    assert_eq!(Tabulated::parse(two, Some("AB")).unwrap().force, expected);
+    assert!(Tabulated::parse(two, None).unwrap_err().contains("`AA`, `AB`; name one"));
+    assert!(Tabulated::parse(two, Some("BB")).unwrap_err().contains("no section `BB`"));
+    let doubtful = Tabulated::parse("# A soft potential\n0.5 2\n1.5 -0.25", None).unwrap();
+    assert!(doubtful.force == expected && doubtful.doubt.unwrap().contains("taken as the force"));
+}
+
+#[test]
+fn the_force_of_a_parabola_s_table_is_exact() {
+    for header in
+        ["# distance energy", "r,U", "# r (nm)  V(r) (kJ/mol)", "Separation;Pair potential"]
+    {
+        let mark = header.chars().find(|c| ",;".contains(*c)).unwrap_or(' ');
+        let rows = [1.0, 1.25, 2.0, 3.0].map(|r| format!("\n{r}{mark}{}", (3.0 - r) * (3.0 - r)));
+        let table = Tabulated::parse(&(header.to_owned() + &rows.concat()), None).unwrap();
+        for r in [1.0, 1.1, 1.25, 2.4, 3.0] {
+            approx::assert_abs_diff_eq!(table.force.at(r), 2.0 * (3.0 - r), epsilon = 1e-12);
+        }
+        assert_eq!(table.energy.unwrap().at(2.0), 1.0);
     }
 }
 
@@ -120,8 +158,15 @@ fn faulty_table_files_are_refused() {
         ("1 1\n4 nan", "line 2: r and force must be numbers"),
         ("0.5,1\n,\n#DIV/0!,2\n4,0", "line 3: r and force must be numbers"),
         ("1 1 1\n4 0 0", "line 1: found 3 columns"),
-        ("r energy\n1 1\n4 0", "line 1: a header must name"),
-        ("# r energy\n1 1\n4 0", "line 1: a header must name"),
+        ("r g\n1 1\n4 0", "line 1: a header must name"),
+        ("r F/r\n1 1\n4 0", "line 1: a header must name"),
+        ("# r W\n1 1\n4 0", "line 1: a header must name"),
+        ("# the energy against the distance\n1 1\n4 0", "line 1: a header must name"),
+        ("r\tforce\n1.0\t5,000\n1.5\t1,250\n4.0\t0.0", "line 2: `5,000` is ambiguous"),
+        ("r;force\n1,0;1.250\n4,5;0", "line 2: `1.250` is ambiguous"),
+        ("1 inf\n2 1\n4 0", "stops short of contact"),
+        ("LJ\nN 3\n1 1 0 0\n2 4 0 0", "line 2: it announces 3 rows, but 2 follow"),
+        ("LJ\nN 2 R 1 5\n1 1 0 0\n2 4 0 0", "puts row 2 at r = 5"),
         ("r energy force\n1 1\n4 0", "line 2: found 2 columns"),
         ("", "has 0"),
     ] {
@@ -178,11 +223,38 @@ fn formulas_with_no_effect_say_so() {
         ("pair = [{cutoff = 3, energy = '2'}]", Some("exerts no force")),
         ("pair = [{cutoff = 3, energy = '-step(2.2 - r)'}]", Some("jumps at r = 2.2000")),
         ("pair = [{cutoff = 3, energy = 'step(2.2 - r)*(2.2 - r)^2'}]", None),
+        ("pair = [{cutoff = 3, energy = 'if(r < 2.2, -1, 0)'}]", Some("jumps at r = 2.2000")),
+        ("pair = [{cutoff = 3, energy = 'floor(r/2.4) + 1'}]", Some("jumps at r = 2.4000")),
+        ("pair = [{cutoff = 3, energy = 'if(r < 2.2, (2.2 - r)^2, 0)'}]", None),
+        ("pair = [{cutoff = 3, energy = 'nearest(r, 0.7)^2'}]", None),
+        ("constants.sign = 1\nfield = [{speed = 'sign(x)'}]", Some("constants.sign has no effect")),
         ("pair = [{cutoff = 1.8, force = 1, between = ['A', 'B']}]", None),
     ] {
         let warnings = read(tables).unwrap().warnings();
         assert_eq!(warnings.len(), part.iter().len(), "{tables}: {warnings:?}");
         assert!(part.is_none_or(|part| warnings[0].contains(part)), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_field_that_jumps_at_a_periodic_edge_is_named() {
+    for (force, more, jumps) in [
+        ("-10*(x - 5 - t)", "", true),
+        ("-10*(x - Lx/2 - sin(t))", "", true),
+        ("-(x - 2)", "", true),
+        ("(10 + t - x)*exp(-(x - 10 - t)^2 - (y - 10)^2)", "steps = 1e7", true),
+        ("0.1*y", "", true),
+        ("-(x - Lx/2)", "", false),
+        ("-10*(xu - 5 - t)", "", false),
+        ("1 - 10*nearest(x - 5 - t, Lx)", "", false),
+        ("sin(2*pi*(x - t)/Lx) + mod(y, 2)", "", false),
+        ("x < 5", "", false),
+        ("exp(-(x - 8)^2)", "", false),
+        ("-(x - 2)", "wall = [{center = [10, 10], radius = 9, side = 'inside'}]", false),
+    ] {
+        let settings = read(&format!("field = [{{force = ['{force}', 0]}}]\n{more}")).unwrap();
+        let warnings: Vec<_> = settings.jumps_at_edges([20.0; 2]).collect();
+        assert_eq!(warnings.len(), jumps as usize, "{force}");
     }
 }
 
@@ -195,7 +267,7 @@ proptest! {
     })]
 
     #[test]
-    fn no_formula_causes_a_panic(text in r"(r|t|0|2|1e30|contact|(sin|ln|step|abs)\((r|t|0)\)|[(,.é]){1}([-+*/^)]{1,2}(r|t|0|2|1e30|\(r-t\)|contact)){0,5}") {
+    fn no_formula_causes_a_panic(text in r"(r|t|0|2|1e30|contact|(sin|ln|step|abs|floor|sign)\((r|t|0)\)|[(,.é]){1}([-+*/^)<]{1,2}(r|t|0|2|1e30|\(r-t\)|contact)){0,5}") {
         let mut settings = read("[[pair]]\ncutoff = 3").unwrap();
         settings.pairs[0].energy = Some(text);
         if settings.validate().is_ok() {

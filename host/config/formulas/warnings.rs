@@ -1,6 +1,6 @@
 //! Formulas that are allowed, but have no effect or not the one that was meant.
 
-use diskflip_kernels::formulas::Input;
+use std::collections::HashSet;
 
 use super::keys::Entry;
 use super::{Field, Pair, PairTerms};
@@ -11,16 +11,21 @@ use crate::formula::{Graph, names_in};
 const SMALLEST_JUMP: f64 = 1e-4;
 
 impl Settings {
-    /// Whether any formula has this name in it.
-    pub(crate) fn formulas_use(&self, name: &str) -> bool {
+    /// Every variable and constant that any formula names.
+    fn names_in_use(&self) -> impl Iterator<Item = &str> {
         let of_pairs = self.pairs.iter().flat_map(Pair::formulas);
         let of_fields = self.fields.iter().flat_map(Field::formulas);
-        let mut formulas = of_pairs.chain(of_fields).chain(self.deformation.formulas());
-        formulas.any(|formula| names_in(formula).any(|found| found == name))
+        let formulas = of_pairs.chain(of_fields).chain(self.deformation.formulas());
+        formulas.chain(self.formulas_of_numbers()).flat_map(|formula| names_in(formula))
+    }
+
+    pub(crate) fn formulas_use(&self, name: &str) -> bool {
+        self.names_in_use().any(|found| found == name)
     }
 
     pub(in crate::config) fn formula_warnings(&self) -> impl Iterator<Item = String> {
-        let unused = self.constants.keys().filter(|name| !self.formulas_use(name));
+        let in_use: HashSet<&str> = self.names_in_use().collect();
+        let unused = self.constants.keys().filter(move |name| !in_use.contains(name.as_str()));
         let unused =
             unused.map(|name| format!("constants.{name} has no effect: no formula uses it"));
         let is_sent = self.pairs.iter().any(|pair| pair.signal.is_some());
@@ -37,7 +42,11 @@ impl Settings {
                 format!("{} has no effect: it acts on no moving species", field.label(k))
             });
         let of_pairs = (0..self.pairs.len()).filter_map(|index| self.pair_warning(index));
-        unused.chain(signal.map(str::to_owned)).chain(of_pairs).chain(idle_fields)
+        let of_tables = self.pairs.iter().enumerate().filter_map(|(index, pair)| {
+            let (path, doubt) = (pair.table.as_ref()?.display(), pair.rows()?.doubt.as_ref()?);
+            Some(format!("{}.table: {path} {doubt}", pair.label(index)))
+        });
+        unused.chain(signal.map(str::to_owned)).chain(of_pairs).chain(of_tables).chain(idle_fields)
     }
 
     fn pair_warning(&self, index: usize) -> Option<String> {
@@ -64,33 +73,34 @@ impl Settings {
     }
 }
 
-/// A distance at which a `step` makes the energy jump.
+/// A distance at which a `step`, an `if` or the like makes the energy jump.
 fn jump(graph: &Graph, terms: &PairTerms) -> Option<f64> {
-    let at = |r: f64, contact: f64| graph.evaluate(&PairTerms::point([r, contact]));
-    let mut conditions =
-        graph.conditions().filter(|&term| graph.reads(term, Input::DistanceSquared)).peekable();
-    conditions.peek()?;
+    let at = |r: f64, contact: f64| {
+        let values = graph.evaluate(&PairTerms::point([r, contact]));
+        (graph.branches(&values), values.of(terms.energy))
+    };
+    if at(terms.cutoff, terms.cutoff).0.is_empty() {
+        return None;
+    }
     let samples: Vec<_> =
         terms.samples(1.0).map(|[r, contact]| (r, contact, at(r, contact))).collect();
-    let mut sizes: Vec<f64> =
-        samples.iter().map(|sample| sample.2.of(terms.energy).abs()).collect();
+    let mut sizes: Vec<f64> = samples.iter().map(|(.., (_, energy))| energy.abs()).collect();
     sizes.retain(|size| *size > 0.0);
     sizes.sort_by(f64::total_cmp);
     let typical = *sizes.get(sizes.len() / 2)?;
-    conditions.find_map(|condition| {
-        samples.windows(2).find_map(|ends| {
-            let (mut low, mut high, contact) = (ends[0].0, ends[1].0, ends[0].1);
-            let starts_on = ends[0].2.of(condition) >= 0.0;
-            if low > high || starts_on == (ends[1].2.of(condition) >= 0.0) {
-                return None;
-            }
-            for _ in 0..40 {
-                let middle = low.midpoint(high);
-                let is_before = starts_on == (at(middle, contact).of(condition) >= 0.0);
-                *(if is_before { &mut low } else { &mut high }) = middle;
-            }
-            let change = at(high, contact).of(terms.energy) - at(low, contact).of(terms.energy);
-            (change.abs() > SMALLEST_JUMP * typical).then_some(low)
-        })
+    let in_span = |(mut low, mut high, contact): (f64, f64, f64), switch: usize| {
+        let first = at(low, contact).0[switch];
+        for _ in 0..40 {
+            let middle = low.midpoint(high);
+            *(if at(middle, contact).0[switch] == first { &mut low } else { &mut high }) = middle;
+        }
+        let change = at(high, contact).1 - at(low, contact).1;
+        // Nothing is felt at the cutoff or beyond.
+        (change.abs() > SMALLEST_JUMP * typical && high < terms.cutoff).then_some(low)
+    };
+    samples.windows(2).filter(|ends| ends[0].0 < ends[1].0).find_map(|ends| {
+        let ((low, contact, (before, _)), (high, _, (after, _))) = (&ends[0], &ends[1]);
+        let mut switched = (0..before.len()).filter(|&switch| before[switch] != after[switch]);
+        switched.find_map(|switch| in_span((*low, *high, *contact), switch))
     })
 }

@@ -39,7 +39,7 @@ impl Entry for Wall {
         if key == "center" && !text.starts_with('[') {
             spelling::quoted(text)
         } else {
-            spelling::strict_argument(text)
+            spelling::strict_numbers(text)
         }
     }
 }
@@ -48,8 +48,10 @@ impl Settings {
     /// As [`Settings::differences`].
     pub(in crate::config) fn differences_in_walls(&self, other: &Self) -> Vec<(String, String)> {
         let walls = self.walls.iter().zip(&other.walls).zip(1..);
+        let differ =
+            |old: &Wall, new: &Wall| old != new || !old.derived.is_written_like(&new.derived);
         let single =
-            (walls.filter(|((old, new), _)| old != new)).flat_map(|((old, new), number)| {
+            (walls.filter(|((old, new), _)| differ(old, new))).flat_map(|((old, new), number)| {
                 differing(WALL_KEYS, &format!("wall.{number}."), old, new)
             });
         let single: Vec<_> = single.take(MOST_SINGLE_CHANGES + 1).collect();

@@ -7,6 +7,7 @@ mod keys;
 mod tests;
 
 pub(super) use self::keys::WALL_KEYS;
+use super::derived::{Derived, owner};
 
 /// A hard, smooth wall with no thickness: a circle, or a chain of segments.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -24,7 +25,10 @@ pub struct Wall {
     pub closed: bool,
     /// Where the disks are; outside by default. An open chain has them on both sides.
     pub side: Option<Side>,
+    pub(crate) derived: Derived,
 }
+
+owner!(Wall);
 
 /// A side of a circle or of a closed chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

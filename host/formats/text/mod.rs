@@ -12,6 +12,6 @@ pub(super) use crate::text::{Lines, comment, is_content};
 pub(super) use columns::{Columns, part_names};
 pub(super) use count::Count;
 pub(super) use fields::{Separator, words};
-pub(crate) use numbers::whole;
-pub(super) use numbers::{is_missing, real, reals};
+pub(crate) use numbers::{DecimalMarks, real, whole};
+pub(super) use numbers::{is_missing, reals};
 pub(super) use rows::Rows;

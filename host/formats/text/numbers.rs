@@ -3,7 +3,7 @@
 use crate::formats::quoted;
 
 /// A finite number. It may have a decimal comma, a Fortran exponent or a typographic minus.
-pub(in crate::formats) fn real(text: &str) -> Option<f64> {
+pub(crate) fn real(text: &str) -> Option<f64> {
     text.parse().ok().or_else(|| respelled(text)?.parse().ok()).filter(|x: &f64| x.is_finite())
 }
 
@@ -58,7 +58,7 @@ pub(super) fn not_a_number(text: &str) -> String {
 
 /// Watches for a frame in which `1,234` or `1.234` may mean one thousand and more.
 #[derive(Default)]
-pub(super) struct DecimalMarks([Evidence; 2]);
+pub(crate) struct DecimalMarks([Evidence; 2]);
 
 /// What is known of the point, or of the comma.
 #[derive(Default)]

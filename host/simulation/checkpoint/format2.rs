@@ -149,7 +149,9 @@ pub(super) fn read(bytes: &[u8]) -> Result<Checkpoint<'_>> {
     let Header { version, box_size, tilt, progress, observed, changes_made, steered } =
         serde_json::from_slice(sections.bytes("header")?).map_err(damaged)?;
     let mut settings = sections.settings("settings", &version)?;
-    tables::restore(&mut settings, |name| sections.list(name))?;
+    tables::restore(&mut settings, |name| {
+        sections.0.contains_key(name).then(|| sections.list(name))
+    })?;
     let course = Course { plan: sections.settings("plan", &version)?, made: changes_made, steered };
     let frame = Frame {
         box_size,

@@ -5,7 +5,8 @@ use core::ops::Range;
 use super::program::{Registers, Room, radians};
 use super::{Input, Output, Program, check_finite};
 use crate::motion::Control;
-use crate::{Kernel, Position, Real, Space, Species, Tally, Vectors, View};
+use crate::state::crossings;
+use crate::{Kernel, Point, Position, Real, Space, Species, Tally, Vectors, View, coarse};
 
 /// A CPU takes up to `ROWS` rows of `LANES` disks at a time.
 const LANES: usize = 16;
@@ -20,6 +21,9 @@ pub struct FieldFormulas<R: Real> {
     pub sides: [R; 2],
     pub species: Species<R>,
     pub positions: View<Position<R>>,
+    /// Each disk's crossings of the box are counted up to its anchor.
+    pub anchors: View<Point>,
+    pub images: View<[i32; 2]>,
     pub headings: View<R::Word>,
     pub program: Program<R>,
     pub outputs: [Output<R>; 4],
@@ -44,6 +48,16 @@ impl<R: Real> FieldFormulas<R> {
     }
 
     #[inline(always)]
+    fn unwrapped(&self, disk: usize) -> [R; 2] {
+        let position = self.positions.get(disk);
+        let images =
+            crossings(self.images.get(disk), self.anchors.get(disk), coarse::<R>(position));
+        let x = self.coordinate(position, 0) + R::widen(images[0] as f32) * self.sides[0];
+        let y = self.coordinate(position, 1) + R::widen(images[1] as f32) * self.sides[1];
+        [x + self.space.tilt * y, y]
+    }
+
+    #[inline(always)]
     fn load<const W: usize, const N: usize>(
         &self,
         first: usize,
@@ -63,6 +77,8 @@ impl<R: Real> FieldFormulas<R> {
         }
         fill!(X, |k| self.across(self.positions.get(first + k)));
         fill!(Y, |k| self.coordinate(self.positions.get(first + k), 1));
+        fill!(UnwrappedX, |k| self.unwrapped(first + k)[0]);
+        fill!(UnwrappedY, |k| self.unwrapped(first + k)[1]);
         fill!(Theta, |k| radians::<R>(R::Word::default(), self.headings.get(first + k)));
         fill!(Radius, |k| self.species.radius(first + k));
         fill!(Kind, |k| R::widen(self.species.of_disk.get(first + k) as i32 as f32));

@@ -53,6 +53,45 @@ pub fn gate<R: Real>(condition: R, value: R) -> R {
     if condition >= R::ZERO { value } else { otherwise }
 }
 
+/// Like [`gate`], but 0 at a `condition` of 0.
+#[inline(always)]
+pub fn above<R: Real>(condition: R, value: R) -> R {
+    let otherwise = if condition <= R::ZERO { R::ZERO } else { condition };
+    if condition > R::ZERO { value } else { otherwise }
+}
+
+/// The nearest whole number, at any magnitude. A half goes to the even one.
+#[inline(always)]
+fn whole<R: Real>(x: R) -> R {
+    // From here up the type has no bits left for a fraction.
+    let limit: R = by_precision(1.0 / f32::EPSILON as f64, 1.0 / f64::EPSILON);
+    if abs(x) < limit { (abs(x) + limit - limit).copysign(x) } else { x }
+}
+
+#[inline(always)]
+pub fn floor<R: Real>(x: R) -> R {
+    if whole(x) > x { whole(x) - R::of(1.0) } else { whole(x) }
+}
+
+/// A half goes away from 0.
+#[inline(always)]
+pub fn round<R: Real>(x: R) -> R {
+    if abs(x) - abs(whole(x)) == R::of(0.5) { x + R::of(0.5).copysign(x) } else { whole(x) }
+}
+
+/// `x` less the nearest multiple of `period`.
+#[inline(always)]
+pub fn nearest<R: Real>(x: R, period: R) -> R {
+    x - period * whole(x / period)
+}
+
+/// `x` less a multiple of `period`, with the sign of that.
+#[inline(always)]
+pub fn modulo<R: Real>(x: R, period: R) -> R {
+    let rest = nearest(x, period);
+    if rest * R::of(1.0).copysign(period) < R::ZERO { rest + period } else { rest }
+}
+
 /// The lowest bits of a whole number, in two's complement.
 #[inline(always)]
 fn low_bits<R: Real>(whole: R) -> u32 {
@@ -174,17 +213,20 @@ mod tests {
             let x = R::of(uniform(2_654_435_761) * 80.0 / (1u64 << (k % 24)) as f64);
             let y = R::of(uniform(2_246_822_519));
             let (wide, tiny) = (x.to_f64(), exp(-abs(x)) * R::of(1e-7));
-            for (name, found, exact, floor) in [
+            for (name, found, exact, least) in [
                 ("exp", exp(x), wide.exp(), 0.0),
                 ("tanh", tanh(x), wide.tanh(), 0.0),
                 ("ln", ln(abs(x)), wide.abs().ln(), 0.0),
                 ("ln", ln(tiny), tiny.to_f64().ln(), 0.0),
                 ("sin", sine(x, 0), wide.sin(), 1e-3),
                 ("cos", sine(x, 1), wide.cos(), 1e-3),
+                ("floor", floor(x), wide.floor(), 0.0),
+                ("round", round(x), wide.round(), 0.0),
+                ("mod", modulo(x, R::of(3.0)), wide.rem_euclid(3.0), 0.0),
                 ("atan2", atan2(y, x), y.to_f64().atan2(wide), 0.0),
             ] {
                 let error = (found.to_f64() - exact).abs();
-                assert!(error <= 3.0 * epsilon * exact.abs().max(floor), "{name} {x:?}: {error:e}");
+                assert!(error <= 3.0 * epsilon * exact.abs().max(least), "{name} {x:?}: {error:e}");
             }
         }
     }
@@ -202,9 +244,19 @@ mod tests {
         assert_eq!([tanh(-infinity), atan2(zero, zero)], [-one, zero]);
         assert_eq!(atan2(-zero, -one), R::of(PI));
         assert_eq!([gate(zero, one), gate(-one, nan)], [one, zero]);
+        assert_eq!([above(zero, nan), above(one, one)], [zero, one]);
+        for x in [0.5, -0.5, 1.5, -2.5, 0.499_999_97, 8_388_607.5, -8_388_609.0, 1e30].map(R::of) {
+            assert_eq!([floor(x), round(x)], [x.to_f64().floor(), x.to_f64().round()].map(R::of));
+        }
+        for [x, period, rest] in [[49.0, 49.0, 0.0], [7.0, -3.0, -2.0], [-7.0, -3.0, -1.0]] {
+            assert_eq!(modulo(R::of(x), R::of(period)), R::of(rest));
+        }
+        assert!(
+            [floor(nan), round(nan), above(nan, one), modulo(one, zero)].into_iter().all(is_nan)
+        );
         let of_one = [exp(nan), ln(nan), ln(-one), tanh(nan), sine(nan, 0), sine(infinity, 1)];
         assert!(of_one.into_iter().all(is_nan) && is_nan(gate(nan, one)));
-        for function in [min::<R>, max, atan2] {
+        for function in [min::<R>, max, atan2, modulo, nearest] {
             assert!(is_nan(function(nan, one)) && is_nan(function(one, nan)));
         }
     }

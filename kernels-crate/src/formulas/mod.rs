@@ -10,7 +10,7 @@ mod program;
 
 pub use fields::FieldFormulas;
 pub use pairs::PairFormulas;
-pub use program::{Input, Instruction, Op, Output, Program, REGISTERS, TIMED};
+pub use program::{Input, Instruction, Op, Output, PAGE, Program, REGISTERS, TIMED};
 
 use crate::{Peak, Real, Tally};
 

@@ -2,7 +2,9 @@
 
 use core::mem::MaybeUninit;
 
-use super::functions::{abs, atan2, exp, gate, ln, max, min, sine, tanh};
+use super::functions::{
+    above, abs, atan2, exp, floor, gate, ln, max, min, modulo, nearest, round, sine, tanh,
+};
 use crate::intrinsics::{keep_scalar, pick};
 use crate::{Real, View};
 
@@ -10,6 +12,9 @@ use crate::{Real, View};
 pub const REGISTERS: usize = Input::COUNT + 64;
 /// The most values that depend on the time alone.
 pub const TIMED: usize = 32;
+
+/// A place among the numbers may be too large for one of them to hold exactly.
+pub const PAGE: usize = 4096;
 
 /// What a kernel puts in a register before the program runs. Angles are in radians.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -25,6 +30,9 @@ pub enum Input {
     /// The position of a disk, or that of the first of a pair less that of the second.
     X,
     Y,
+    /// The position of a disk, with its crossings of the box.
+    UnwrappedX,
+    UnwrappedY,
     Theta,
     Radius,
     Signal,
@@ -74,6 +82,19 @@ impl Op {
     /// A piecewise linear function of a. The numbers from `place` on are: the last bin; for each bin
     /// of (a − q) p, where a piece at or before it is; each piece's start, value and slope; and ∞.
     pub const TABLE: Self = Self(19);
+    /// One of several such functions. Four numbers at `place` + 4 b give its own place, as a count
+    /// of [`PAGE`]s and the rest, and its p and q.
+    pub const TABLES: Self = Self(20);
+    /// b where p a > 0, and as [`Op::GATE`] elsewhere.
+    pub const ABOVE: Self = Self(21);
+    /// a b, which is 0 where a is, even if b is not finite.
+    pub const DAMP: Self = Self(22);
+    /// These two are of p a.
+    pub const FLOOR: Self = Self(23);
+    pub const ROUND: Self = Self(24);
+    /// These two are of p a and the period q b.
+    pub const MODULO: Self = Self(25);
+    pub const NEAREST: Self = Self(26);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -179,14 +200,22 @@ impl<R: Real> Program<R> {
     }
 
     #[inline(always)]
-    fn interpolate(&self, table: &Instruction<R>, x: R) -> R {
-        let (numbers, place) = (self.numbers, table.place as usize);
-        let bin = ((x - table.q) * table.p).at_least(R::ZERO).at_most(numbers.get(place));
+    fn interpolate(&self, (place, p, q): (usize, R, R), x: R) -> R {
+        let numbers = self.numbers;
+        let bin = ((x - q) * p).at_least(R::ZERO).at_most(numbers.get(place));
         let mut piece = place + index(numbers.get(place + 1 + index(bin)));
         while numbers.get(piece + 3) < x {
             piece += 3;
         }
         numbers.get(piece + 1) + numbers.get(piece + 2) * (x - numbers.get(piece))
+    }
+
+    /// The place, p and q of the table that [`Op::TABLES`] describes `at` this place.
+    #[inline(always)]
+    fn table(&self, at: usize) -> (usize, R, R) {
+        let numbers = self.numbers;
+        let place = index(numbers.get(at)) * PAGE + index(numbers.get(at + 1));
+        (place, numbers.get(at + 2), numbers.get(at + 3))
     }
 
     /// Runs every instruction on the first `rows` rows.
@@ -197,8 +226,7 @@ impl<R: Real> Program<R> {
         rows: usize,
     ) {
         for step in 0..self.instructions.len() {
-            let instruction = self.instructions.get(step);
-            let Instruction { op, to, a, b, place, p, q } = instruction;
+            let Instruction { op, to, a, b, place, p, q } = self.instructions.get(step);
             macro_rules! each {
                 (|$($operand:ident),*| $value:expr) => {
                     for row in 0..rows {
@@ -236,7 +264,16 @@ impl<R: Real> Program<R> {
                         weighed(if a < R::of(2.0) { low } else { high }, b)
                     });
                 }
-                Op::TABLE => each!(|a| self.interpolate(&instruction, a)),
+                Op::TABLE => each!(|a| self.interpolate((place as usize, p, q), a)),
+                Op::TABLES => {
+                    each!(|a, b| self.interpolate(self.table(place as usize + 4 * index(b)), a));
+                }
+                Op::ABOVE => each!(|a, b| above(p * a, b)),
+                Op::DAMP => each!(|a, b| weighed(a, b)),
+                Op::FLOOR => each!(|a| floor(p * a)),
+                Op::ROUND => each!(|a| round(p * a)),
+                Op::MODULO => each!(|a, b| modulo(p * a, q * b)),
+                Op::NEAREST => each!(|a, b| nearest(p * a, q * b)),
                 _ => {
                     let value = if op == Op::TIMED { pick(&self.timed, place as usize) } else { p };
                     for row in 0..rows {

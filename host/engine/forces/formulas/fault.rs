@@ -49,7 +49,10 @@ pub(in crate::engine::forces) fn not_finite<R: Real>(
         }
     }
     let hint = if size_of::<R>() == 4 { " in single precision" } else { "" };
-    Ok(Error::Failed(format!("{} is not finite{hint} {at}", settings.join(" or "))))
+    Ok(Error::Failed(format!(
+        "{} is not finite{hint} {at}",
+        settings[..settings.len().min(8)].join(" or ")
+    )))
 }
 
 /// Adds those between a disk and its neighbours to `all`, and gives its signal.
@@ -114,6 +117,8 @@ fn of_fields<R>(
     let point = Point::at(time)
         .with(Input::X, frame.positions[disk][0].rem_euclid(model.torus[0]))
         .with(Input::Y, frame.positions[disk][1])
+        .with(Input::UnwrappedX, frame.unwrapped(disk)[0])
+        .with(Input::UnwrappedY, frame.unwrapped(disk)[1])
         .with(Input::Theta, frame.headings[disk])
         .with(Input::Radius, frame.diameter(disk) / 2.0)
         .with(Input::Signal, signal);

@@ -5,32 +5,32 @@ use std::f64::consts::TAU;
 use diskflip_kernels::Real;
 use diskflip_kernels::formulas::Input;
 
+use super::past_limit;
 use crate::engine::model::Model;
-use crate::formula::{Graph, Scope, Term, WeighedSum};
+use crate::formula::{Graph, Part, Scope, Term, merged};
 use crate::{Error, Result};
 
 /// The outputs of [`FieldFormulas`](diskflip_kernels::formulas::FieldFormulas), where 1 in the sum
 /// of the pairs' signals stands for `signal`.
-pub(super) fn outputs<R: Real>(
-    model: &Model<R>,
-    graph: &mut Graph,
-    signal: f64,
-) -> Result<[Term; 4]> {
-    let settings = &model.settings;
-    let variables = (sides(model, graph)?, graph.input(Input::Signal).times(signal));
-    let mut sums: [WeighedSum; 4] = Default::default();
+pub(super) fn outputs<R: Real>(model: &Model<R>, signal: f64) -> Result<(Graph, [Term; 4])> {
+    let (settings, kinds) = (&model.settings, model.settings.species.len());
+    let mut parts = Vec::new();
     for (index, field) in settings.fields.iter().enumerate() {
-        let terms = settings
-            .field_terms_for(index, graph, variables, &model.sizes.of_species)
+        let mut graph = Graph::new(model.unit);
+        let variables = (sides(model, &mut graph)?, graph.input(Input::Signal).times(signal));
+        let outputs = settings
+            .field_terms_for(index, &mut graph, variables, &model.sizes.of_species)
             .map_err(Error::Input)?
             .terms;
-        let acts: Vec<bool> = settings.species.iter().map(|species| field.acts(species)).collect();
-        sums.iter_mut().zip(terms).for_each(|(sum, term)| sum.add(term, &acts, None));
+        let kinds = (0..kinds).filter(|&kind| field.acts(&settings.species[kind])).collect();
+        parts.push(Part { graph, outputs, kinds, limit: None });
     }
+    let (graph, sums) =
+        merged((&parts, model.unit), kinds, |_, _| true).map_err(past_limit("field"))?;
     let per_velocity = settings.dt / model.unit;
     let per_force = per_velocity * model.largest_mobility;
     let scales = [per_force, per_force, per_velocity, settings.dt / TAU];
-    Ok(std::array::from_fn(|k| sums[k].total(graph).times(scales[k])))
+    Ok((graph, std::array::from_fn(|k| sums[k].times(scales[k]))))
 }
 
 /// `Lx` and `Ly`, which follow `deformation.scale`.

@@ -17,6 +17,11 @@ use crate::engine::state::Disks;
 use crate::formula::{Compiled, Graph, Schedule, Term};
 use crate::{Error, Result};
 
+/// For `map_err`, where the formulas of a `table` are too much for one program.
+fn past_limit(table: &str) -> impl Fn(String) -> Error {
+    move |why| Error::Input(format!("together, the formulas of [[{table}]] {why}"))
+}
+
 /// A program on the device.
 struct Loaded<R> {
     instructions: Buffer<Instruction<R>>,
@@ -33,9 +38,7 @@ impl<R: Real> Loaded<R> {
             return Ok(None);
         }
         let Compiled { instructions, numbers, inputs, outputs, schedule } =
-            Compiled::new(graph, terms).map_err(|why| {
-                Error::Input(format!("together, the formulas of [[{table}]] {why}"))
-            })?;
+            Compiled::new(graph, terms).map_err(past_limit(table))?;
         let (instructions, numbers) =
             (Buffer::holding(device, &instructions)?, Buffer::holding(device, &numbers)?);
         Ok(Some(Self { instructions, numbers, inputs, outputs, schedule }))
@@ -56,11 +59,11 @@ pub(super) struct Formulas<R> {
 
 impl<R: Real> Formulas<R> {
     pub fn new(device: &Device, model: &Model<R>) -> Result<Self> {
-        let mut graph = Graph::new(model.unit);
-        let signal = Pairs::signal_size(model)?;
-        let terms = fields::outputs(model, &mut graph, signal)?;
+        let all_pairs = pairs::terms(model)?;
+        let signal = pairs::signal_size(&all_pairs);
+        let (graph, terms) = fields::outputs(model, signal)?;
         let is_heard = terms.iter().any(|&term| graph.reads(term, Input::Signal));
-        let pairs = Pairs::new(device, model, is_heard.then_some(signal))?;
+        let pairs = Pairs::new(device, model, all_pairs, is_heard.then_some(signal))?;
         let fields = Loaded::new(device, "field", graph, terms)?;
         let is_needed = pairs.program.is_some() || fields.is_some();
         let controls = Buffer::zeroed(device, if is_needed { model.disks } else { 0 })?;
@@ -86,6 +89,8 @@ impl<R: Real> Formulas<R> {
             sides: model.shape.sides.map(R::of),
             species: disks.species(),
             positions: disks.positions().view(),
+            anchors: disks.anchors().view(),
+            images: disks.images().view(),
             headings: disks.headings().view(),
             program: fields.at(time),
             outputs: fields.outputs,
