@@ -4,22 +4,13 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::value::Value;
-use super::{Settings, spelling};
+use super::{Change, Settings, spelling};
 use crate::limits::MAX_STEPS;
 use crate::{Error, Result};
 
 /// These say how long a run is and which files it leaves, so each has one value for all of it.
 const OF_THE_WHOLE_RUN: [&str; 5] =
     ["steps", "output.trajectory", "output.checkpoint_seconds", "output.edges", "output.forces"];
-
-/// A `[[change]]` table.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Change {
-    /// The steps that are taken, and logged, before it.
-    pub step: u64,
-    /// Each is `KEY=VALUE`, as `--set` takes it.
-    pub set: Vec<String>,
-}
 
 impl Change {
     /// What takes `old` to `new`, the keys of the whole run aside.

@@ -3,25 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use toml::Spanned;
-use toml::de::{DeString, DeValue};
-
-use super::value::expected;
-use super::{Law, Settings};
+use super::{Deformation, Law, Settings};
 use crate::formula::{Graph, Point, Scope, Term, names_in};
 use crate::{Error, Result};
-
-/// How the box changes with time. The disks' centres follow it.
-///
-/// Its formulas may use `t` and the constants.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Deformation {
-    /// The strain γ: x gains γ·y, and headings turn by −Δγ/2.
-    pub shear: Option<String>,
-    /// What multiplies each side of the start box.
-    pub scale: Option<[String; 2]>,
-}
 
 impl Deformation {
     pub(crate) fn is_none(&self) -> bool {
@@ -64,22 +48,6 @@ impl Strain {
         let values = self.graph.evaluate(&Point::at(time));
         (values.of(self.shear), self.scale.map(|term| values.of(term)))
     }
-}
-
-/// A formula may be a plain number, and one scale stands for both.
-pub(super) fn as_meant<'a>(key: &str, value: &DeValue<'a>) -> Result<DeValue<'a>, String> {
-    let form = if key == "scale" { "a formula of t, or a list of two" } else { "a formula of t" };
-    let formula = |value: &DeValue<'a>| match value {
-        DeValue::Float(number) => Ok(DeValue::String(DeString::Owned(number.as_str().to_owned()))),
-        DeValue::String(_) | DeValue::Integer(_) => Ok(value.clone()),
-        _ => Err(expected(form, value)),
-    };
-    let sides = match value.as_array().map(|items| &items[..]) {
-        _ if key != "scale" => return formula(value),
-        Some([x, y]) => [formula(x.get_ref())?, formula(y.get_ref())?],
-        _ => [formula(value)?, formula(value)?],
-    };
-    Ok(DeValue::Array(sides.into_iter().map(|side| Spanned::new(0..0, side)).collect()))
 }
 
 impl Settings {

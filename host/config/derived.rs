@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, HashMap};
 use toml::Spanned;
 use toml::de::DeValue;
 
+use super::range::Range;
 use super::spelling;
-use super::value::Range;
 use crate::formula::{Graph, Scope, names_in};
 use crate::text::quoted;
 

@@ -6,11 +6,10 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::derived::Owner;
-use super::keys::{Key, unknown};
-use super::read::{Fault, assign_argument, for_each_entry};
+use super::key::{Fault, Key, assign_argument, for_each_entry, lines};
+use super::keys::unknown;
+use super::name::check_name;
 use super::spelling;
-use super::validate::check_name;
-use super::write::lines;
 use crate::text::likeness;
 
 /// A `[[pair]]`, a `[[field]]` or a `[[wall]]`.

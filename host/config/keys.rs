@@ -1,36 +1,14 @@
 //! The one list of keys. Reading, `--set`, checking and writing all go through it.
 
-use toml::de::DeValue;
-
-use super::derived::Owner;
-use super::value::Range::{self, Any, Between, Inside, NotNegative, Positive};
-use super::value::Value;
-use super::{Settings, Species, formulas};
+use super::key::{Key, key};
+use super::range::Range::{Any, Between, Inside, NotNegative, Positive};
+use super::{Settings, Species};
 use crate::limits::{MAX_DISKS, MAX_STEPS};
 use crate::text::likeness;
 
-/// A setting of a `T`.
-pub(super) struct Key<T> {
-    /// As `--set` spells it, less the `species.NAME.` of a species' keys.
-    pub name: &'static str,
-    pub field: fn(&mut T) -> &mut dyn Value,
-    pub range: Range,
-    pub help: &'static str,
-    /// Whether it is written even at its default.
-    pub is_always_written: bool,
-}
-
-pub(super) const fn key<T>(
-    name: &'static str,
-    field: fn(&mut T) -> &mut dyn Value,
-    range: Range,
-    help: &'static str,
-) -> Key<T> {
-    Key { name, field, range, help, is_always_written: true }
-}
-
 pub(super) const TABLES: [&str; 6] =
     ["system", "species", "force", "deformation", "solver", "output"];
+pub(super) const FORMULA_TABLES: [&str; 3] = ["constants", "pair", "field"];
 
 #[rustfmt::skip]
 pub(super) const KEYS: &[Key<Settings>] = &[
@@ -128,52 +106,6 @@ pub(super) const SPECIES_KEYS: &[Key<Species>] = &[
         "obstacles that never move"),
 ];
 
-impl<T> Key<T> {
-    /// For the key of a feature, so that a run without it writes what earlier releases read.
-    pub const fn unless_default(self) -> Self {
-        Self { is_always_written: false, ..self }
-    }
-
-    /// Looks a key up, in any letter case.
-    pub fn find<'a>(keys: &'a [Self], name: &str) -> Option<&'a Self> {
-        keys.iter().find(|key| key.name.eq_ignore_ascii_case(name))
-    }
-
-    /// The table that holds the key, which is empty at the top level, and its name there.
-    pub fn place(&self) -> (&'static str, &'static str) {
-        self.name.split_once('.').unwrap_or(("", self.name))
-    }
-
-    /// Says what the stored value must be, if it is out of range.
-    pub fn check(&self, owner: &mut T) -> Result<(), String> {
-        (self.field)(owner).numbers().into_iter().try_for_each(|x| self.range.check(x))
-    }
-}
-
-impl<T: Owner> Key<T> {
-    /// Stores a value that was read `at` a byte of a file, or says what it must be. A number that is
-    /// a formula is NaN until it is worked out.
-    pub fn assign(&self, owner: &mut T, value: &DeValue<'_>, at: usize) -> Result<(), String> {
-        let Some(depth) = (self.field)(owner).depth() else {
-            (self.field)(owner).read(value)?;
-            return self.check(owner);
-        };
-        let value = owner.derived().take((self.name, at), value, depth);
-        (self.field)(owner).read(&value)?;
-        let (numbers, derived) = ((self.field)(owner).numbers(), owner.derived());
-        (0..numbers.len())
-            .filter(|&place| derived.behind(self.name, &numbers, place).is_none())
-            .try_for_each(|place| self.range.check(numbers[place]))
-    }
-
-    /// Its TOML text, with any formulas, unless it is unset.
-    pub fn written(&self, owner: &mut T) -> Option<String> {
-        let field = (self.field)(owner);
-        let (plain, depth, numbers) = (field.write()?, field.depth(), field.numbers());
-        depth.and_then(|depth| owner.derived().written(self.name, &numbers, depth)).or(Some(plain))
-    }
-}
-
 /// The message for a key that does not exist, with the nearest that does.
 ///
 /// `species` stands for the species in a suggestion, as in `species.A`.
@@ -183,7 +115,7 @@ pub(super) fn unknown(dotted: &str, species: &str) -> String {
     }
     let known = (KEYS.iter().map(|key| key.name.to_owned()))
         .chain(SPECIES_KEYS.iter().map(|key| format!("{species}.{}", key.name)))
-        .chain(TABLES.into_iter().chain(formulas::TABLES).chain(["wall"]).map(str::to_owned));
+        .chain(TABLES.into_iter().chain(FORMULA_TABLES).chain(["wall"]).map(str::to_owned));
     let split = |dotted: &str| {
         let (table, name) = dotted.rsplit_once('.').unwrap_or(("", dotted));
         (table.to_lowercase(), name.to_lowercase().chars().take(64).collect::<String>())
@@ -197,7 +129,7 @@ pub(super) fn unknown(dotted: &str, species: &str) -> String {
     };
     // As in `pairs.1.cutoff`, where the rest may well be right.
     let in_list = dotted.split_once('.').filter(|_| !is_table).and_then(|(head, rest)| {
-        let mut lists = formulas::TABLES.into_iter().chain(["wall", "species"]);
+        let mut lists = FORMULA_TABLES.into_iter().chain(["wall", "species"]);
         let list =
             lists.find(|list| *list != head.to_lowercase() && likeness(head, list) > 0.85)?;
         Some(format!("{list}.{}", rest.escape_debug()))

@@ -5,14 +5,18 @@ mod deformation;
 mod derived;
 mod entries;
 mod formulas;
+mod key;
 mod keys;
+mod name;
 mod presets;
+mod range;
 mod read;
 mod resolve;
 mod settings;
 mod shares;
 mod sizes;
 mod spelling;
+mod table_file;
 mod validate;
 mod value;
 mod walls;
@@ -24,16 +28,13 @@ mod round_trip;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use changes::Change;
-pub use deformation::Deformation;
 pub(crate) use deformation::Strain;
-pub use formulas::{Field, Pair};
 pub(crate) use formulas::{FieldTerms, PairTerms};
 pub(crate) use presets::{PRESETS, Preset};
+pub(crate) use settings::Change;
 pub use settings::{
-    Diameters, Force, Law, Neighbors, Noise, Output, Overlaps, Precision, Settings, Solver,
-    Species, Sum, System, Tiling,
+    Deformation, Diameters, Field, Force, Law, Neighbors, Noise, Output, Overlaps, Pair, Precision,
+    Settings, Side, Solver, Species, Sum, System, Tiling, Wall,
 };
 pub(crate) use value::parse_count;
-pub use walls::{Side, Wall};
 pub(crate) use write::key_help;

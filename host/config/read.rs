@@ -5,15 +5,13 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::derived::Owner;
 use super::entries::{read_list, set_in_list};
-use super::keys::{self, KEYS, Key, SPECIES_KEYS, TABLES};
-use super::{Settings, Species, deformation, formulas, spelling, validate};
+use super::key::{Fault, Key, assign, assign_argument, for_each_entry};
+use super::keys::{self, FORMULA_TABLES, KEYS, SPECIES_KEYS, TABLES};
+use super::name::check_name;
+use super::{Settings, Species, spelling};
 use crate::text::read_settings;
 use crate::{Error, Result};
-
-/// What is wrong, and at which byte of the text.
-pub(super) type Fault = (usize, String);
 
 impl Settings {
     /// Reads a settings file. `system.start` and tables are taken as relative to that file.
@@ -105,7 +103,7 @@ impl Settings {
             return Ok(());
         }
         let (table, rest) = dotted.split_once('.').unwrap_or((dotted, ""));
-        if let Some(table) = formulas::TABLES.iter().find(|name| name.eq_ignore_ascii_case(table)) {
+        if let Some(table) = FORMULA_TABLES.iter().find(|name| name.eq_ignore_ascii_case(table)) {
             return self.set_formulas(table, rest, text);
         }
         if table.eq_ignore_ascii_case("wall") {
@@ -144,43 +142,6 @@ impl Settings {
     }
 }
 
-pub(super) fn assign_argument<T: Owner>(
-    key: &Key<T>,
-    owner: &mut T,
-    text: &str,
-) -> Result<(), String> {
-    if text.is_empty() {
-        return (key.field)(owner).clear().then_some(()).ok_or_else(|| "needs a value".into());
-    }
-    let is_bare_text = match key.name {
-        // A file may well be called `1.5` or `2024-01-01`.
-        "system.start" | "name" => !text.starts_with(['"', '\'']),
-        // The refusal should quote `80,60` as it was typed, not as the number 80.6.
-        "system.box" | "drift" => !text.starts_with('['),
-        _ => false,
-    };
-    let strict = match key.place() {
-        ("deformation", _) => spelling::strict_formulas(text, true),
-        _ if is_bare_text => spelling::quoted(text),
-        _ if (key.field)(owner).depth().is_some() => spelling::strict_numbers(text),
-        _ => spelling::strict_argument(text),
-    };
-    let value = DeValue::parse(&strict).map_err(|error| error.message().to_owned())?;
-    assign(key, owner, value.get_ref(), 0)
-}
-
-fn assign<T: Owner>(
-    key: &Key<T>,
-    owner: &mut T,
-    value: &DeValue<'_>,
-    at: usize,
-) -> Result<(), String> {
-    match key.place() {
-        ("deformation", name) => key.assign(owner, &deformation::as_meant(name, value)?, at),
-        _ => key.assign(owner, value, at),
-    }
-}
-
 fn parse(text: &str) -> Result<Settings, String> {
     let text = text.trim_start_matches('\u{feff}');
     let text = match DeTable::parse(text) {
@@ -204,23 +165,6 @@ fn parse(text: &str) -> Result<Settings, String> {
     Ok(settings)
 }
 
-/// Visits a table's entries in the order of the file, so that the first fault is the one reported.
-pub(super) fn for_each_entry<'a>(
-    table: &DeTable<'a>,
-    mut visit: impl FnMut(usize, &str, &Spanned<DeValue<'a>>) -> Result<(), Fault>,
-) -> Result<(), Fault> {
-    let mut entries: Vec<_> = table.iter().collect();
-    entries.sort_by_key(|(name, _)| name.span().start);
-    let mut seen = std::collections::HashSet::new();
-    entries.into_iter().try_for_each(|(name, value)| {
-        let (at, name) = (name.span().start, name.get_ref());
-        if !seen.insert(name.to_ascii_lowercase()) {
-            return Err((at, format!("`{name}` is given twice, in different letter case")));
-        }
-        visit(at, name, value)
-    })
-}
-
 fn read_table(settings: &mut Settings, prefix: &str, table: &DeTable<'_>) -> Result<(), Fault> {
     for_each_entry(table, |at, name, value| {
         let dotted = format!("{prefix}{name}");
@@ -231,7 +175,7 @@ fn read_table(settings: &mut Settings, prefix: &str, table: &DeTable<'_>) -> Res
         } else if lower == "species" {
             settings.species = read_species(value)?;
             Ok(())
-        } else if formulas::TABLES.contains(&lower.as_str()) {
+        } else if FORMULA_TABLES.contains(&lower.as_str()) {
             settings.read_formulas(&lower, value)
         } else if lower == "wall" {
             read_list(value).map(|walls| settings.walls = walls)
@@ -258,7 +202,7 @@ fn read_species(list: &Spanned<DeValue<'_>>) -> Result<Vec<Species>, Fault> {
             let key = Key::find(SPECIES_KEYS, name)
                 .ok_or_else(|| (at, keys::unknown(&format!("species.{name}"), "species")))?;
             key.assign(&mut species, value.get_ref(), at)
-                .and_then(|()| validate::check_name(&species.name))
+                .and_then(|()| check_name(&species.name))
                 .map_err(|why| (at, format!("species.{} {why}", key.name)))
         })?;
         Ok(species)

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::Settings;
 use super::derived::{Constants, Derived, Owner};
 use super::entries::Entry;
-use super::keys::{KEYS, Key, SPECIES_KEYS};
+use super::key::Key;
+use super::keys::{KEYS, SPECIES_KEYS};
 use crate::{Error, Result};
 
 fn work_out<T: Owner>(

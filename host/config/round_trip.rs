@@ -7,7 +7,8 @@ use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use super::formulas::{FIELD_KEYS, PAIR_KEYS};
-use super::keys::{KEYS, Key, SPECIES_KEYS};
+use super::key::Key;
+use super::keys::{KEYS, SPECIES_KEYS};
 use super::walls::WALL_KEYS;
 use super::{Change, Settings};
 

@@ -1,10 +1,10 @@
 //! Writing settings as TOML.
 
 use super::Settings;
-use super::derived::Owner;
 use super::entries::tables;
 use super::formulas::{FIELD_KEYS, PAIR_KEYS};
-use super::keys::{KEYS, Key, SPECIES_KEYS, TABLES};
+use super::key::{Key, differing, lines};
+use super::keys::{KEYS, SPECIES_KEYS, TABLES};
 use super::walls::WALL_KEYS;
 
 impl Settings {
@@ -32,15 +32,6 @@ impl Settings {
         text.extend(self.changes.iter().map(super::Change::to_toml));
         text
     }
-}
-
-pub(super) fn lines<T: Owner + Default>(keys: &[Key<T>], table: &str, owner: &mut T) -> String {
-    let line = |key: &Key<T>| {
-        let value = key.written(owner)?;
-        let is_default = || (key.field)(&mut T::default()).write().as_ref() == Some(&value);
-        (key.is_always_written || !is_default()).then(|| format!("{} = {value}\n", key.place().1))
-    };
-    keys.iter().filter(|key| key.place().0 == table).filter_map(line).collect()
 }
 
 /// Every key with its default and meaning, a line each.
@@ -77,20 +68,4 @@ impl Settings {
         differences.extend(self.differences_in_walls(other));
         differences
     }
-}
-
-/// The keys that have another value in `new`, after a `prefix`, each with that value.
-pub(super) fn differing<T: Owner + Clone>(
-    keys: &[Key<T>],
-    prefix: &str,
-    old: &T,
-    new: &T,
-) -> Vec<(String, String)> {
-    let (mut old, mut new) = (old.clone(), new.clone());
-    let changed = keys.iter().filter_map(|key| {
-        let value = key.written(&mut new);
-        let name = || format!("{prefix}{}", key.name);
-        (value != key.written(&mut old)).then(|| (name(), value.unwrap_or_default()))
-    });
-    changed.collect()
 }

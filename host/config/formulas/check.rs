@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use diskflip_kernels::formulas::Input;
 
 use super::keys::{Entry, check_constant};
-use super::{Pair, PairTerms};
+use super::terms::PairTerms;
+use crate::config::Pair;
 use crate::config::entries::check_list;
 use crate::formula::Graph;
 use crate::{Error, Result, Settings};

@@ -2,7 +2,7 @@
 
 use diskflip_kernels::formulas::Input;
 
-use super::FieldTerms;
+use super::terms::FieldTerms;
 use crate::Settings;
 use crate::config::Side;
 use crate::formula::{Graph, Point, Term};

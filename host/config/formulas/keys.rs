@@ -3,17 +3,14 @@
 use toml::Spanned;
 use toml::de::{DeString, DeValue};
 
-use super::{Field, Pair};
 pub(super) use crate::config::entries::Entry;
 use crate::config::entries::{inline, read_list, set_in_list, tables};
-use crate::config::keys::{Key, key};
-use crate::config::read::Fault;
-use crate::config::value::Range::{Any, Positive};
+use crate::config::key::{Fault, Key, key};
+use crate::config::range::Range::{Any, Positive};
 use crate::config::value::Value;
-use crate::config::{Settings, spelling};
+use crate::config::{Field, Pair, Settings, spelling};
 use crate::formula;
 
-pub(in crate::config) const TABLES: [&str; 3] = ["constants", "pair", "field"];
 const FORMULAS: [&str; 5] = ["energy", "force", "angular_velocity", "signal", "speed"];
 
 #[rustfmt::skip]
@@ -145,7 +142,7 @@ impl Settings {
         Ok(())
     }
 
-    /// Reads one of the [`TABLES`].
+    /// Reads one of the `FORMULA_TABLES`.
     pub(in crate::config) fn read_formulas(
         &mut self,
         table: &str,
@@ -164,7 +161,7 @@ impl Settings {
         Ok(())
     }
 
-    /// Changes a key in one of the [`TABLES`].
+    /// Changes a key in one of the `FORMULA_TABLES`.
     pub(in crate::config) fn set_formulas(
         &mut self,
         table: &str,
@@ -191,7 +188,7 @@ impl Settings {
         self.derived_constants.written(name, &[value], 0).unwrap_or_else(|| format!("{value:?}"))
     }
 
-    /// Those of the [`TABLES`] that hold anything.
+    /// Those of the `FORMULA_TABLES` that hold anything.
     pub(in crate::config) fn formulas_to_toml(&self) -> String {
         let heading = (!self.constants.is_empty()).then(|| "\n[constants]\n".to_owned());
         let constants = self.constants.keys().map(|name| {

@@ -3,91 +3,15 @@
 mod check;
 mod edges;
 mod keys;
-mod table_file;
 mod tables;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod warnings;
 
-use std::path::PathBuf;
-
-pub(super) use self::keys::{FIELD_KEYS, PAIR_KEYS, TABLES};
-use self::tables::Contents;
+pub(super) use self::keys::{FIELD_KEYS, PAIR_KEYS};
 pub(crate) use self::terms::{FieldTerms, PairTerms};
-use super::derived::{Derived, owner};
-use super::{Settings, Species};
-
-/// What disks within a cutoff do to each other.
-///
-/// Its formulas may use `r`, `contact`, `bearing`, `turn`, `t` and the constants.
-///
-/// ```
-/// use diskflip::config::Pair;
-/// use diskflip::{Frame, Settings, Simulation};
-///
-/// let mut spring = Pair::default();
-/// (spring.cutoff, spring.energy) = (Some(3.0), Some("k/2 * (r - 3)^2".into()));
-/// let mut settings = Settings::default();
-/// settings.constants.insert("k".into(), 4.0);
-/// settings.pairs.push(spring);
-///
-/// let mut frame = Frame::default();
-/// (frame.box_size, frame.positions) = ([16.0; 2], vec![[4.0, 4.0], [6.0, 4.0]]);
-/// let forces = Simulation::from_frame(&settings, &frame)?.forces()?;
-/// assert!((forces[1][0] - 4.0).abs() < 1e-5);
-/// # Ok::<(), diskflip::Error>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Pair {
-    /// For [`Settings::set`](crate::Settings::set) and messages. The default is its number, from 1.
-    pub name: Option<String>,
-    /// Two species, which both feel it. With neither this, `on` nor `from`, every pair does.
-    pub between: Option<Vec<String>>,
-    /// The only species that feels it.
-    pub on: Option<String>,
-    /// The only species that causes it.
-    pub from: Option<String>,
-    /// The distance at which it ends; required.
-    pub cutoff: Option<f64>,
-    /// U(r), whose force is −dU/dr.
-    pub energy: Option<String>,
-    /// Along the line of centres, and positive if it repels. A disk moves at its mobility times this.
-    pub force: Option<String>,
-    /// A file with a column of r, and one of the force, the energy or each.
-    pub table: Option<PathBuf>,
-    /// The keyword of the table, in a LAMMPS file that holds several.
-    pub section: Option<String>,
-    /// Summed over the neighbours, and added to dθ/dt.
-    pub angular_velocity: Option<String>,
-    /// Summed over the neighbours, for a [`Field`] to use.
-    pub signal: Option<String>,
-    contents: Contents,
-    pub(super) derived: Derived,
-}
-
-/// Additions to the motion of each disk.
-///
-/// Its formulas may use `x`, `y`, `xu`, `yu`, `Lx`, `Ly`, `theta`, `diameter`, `signal`, `t` and the
-/// constants.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Field {
-    /// As for a [`Pair`].
-    pub name: Option<String>,
-    /// Those that it acts on. The default is all.
-    pub species: Option<Vec<String>>,
-    /// Along x and y. A disk moves at its mobility times this.
-    pub force: Option<[String; 2]>,
-    /// Along the heading; it may be negative.
-    pub speed: Option<String>,
-    /// Radians per time, anticlockwise.
-    pub angular_velocity: Option<String>,
-    derived: Derived,
-}
-
-owner!(Pair, Field);
+use super::{Field, Pair, Settings, Species};
 
 impl Pair {
     /// Whether a disk of the species `on` feels one of the species `from`. Two pinned ones never do.

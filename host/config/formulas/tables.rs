@@ -1,29 +1,15 @@
 //! The contents of the pairs' table files, which a run reads once and then carries with it.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::Pair;
 use super::keys::Entry;
-use super::table_file::Tabulated;
+use crate::config::Pair;
+use crate::config::settings::{Contents, Source};
+use crate::config::table_file::Tabulated;
 use crate::formula::Table;
 use crate::text::read_to_string;
 use crate::{Error, Result, Settings};
-
-/// A file, and the section of it.
-type Source = (PathBuf, Option<String>);
-
-/// A table and where it came from, once it has been read.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Contents(Option<(Source, Arc<Tabulated>)>);
-
-/// Settings are the same whether or not their files have been read yet.
-impl PartialEq for Contents {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
 
 fn read((path, section): &Source) -> Result<Tabulated, String> {
     let text = read_to_string(path).map_err(|error| error.to_string())?;

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::table_file::Tabulated;
+use crate::config::table_file::Tabulated;
 use crate::formula::{Graph, Scope, Table};
 use crate::{Settings, Simulation};
 

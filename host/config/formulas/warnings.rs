@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use super::keys::Entry;
-use super::{Field, Pair, PairTerms};
+use super::terms::PairTerms;
 use crate::Settings;
+use crate::config::{Field, Pair};
 use crate::formula::{Graph, names_in};
 
 /// A jump of less than this share of the energies around it is taken for rounding.

@@ -1,7 +1,7 @@
 //! What is refused.
 
-use super::{Side, Wall};
 use crate::config::entries::check_list;
+use crate::config::{Side, Wall};
 use crate::walls::{self, BOX_SIDES, EDGE_SLACK};
 use crate::{Error, Result, Settings};
 

@@ -1,11 +1,9 @@
 //! Their keys.
 
-use super::Wall;
 use crate::config::entries::{Entry, inline};
-use crate::config::keys::{Key, key};
-use crate::config::value::Range::{Any, Positive};
-use crate::config::write::differing;
-use crate::config::{Settings, spelling};
+use crate::config::key::{Key, differing, key};
+use crate::config::range::Range::{Any, Positive};
+use crate::config::{Settings, Wall, spelling};
 
 /// Each assignment copies the settings, so past this many the whole list is quicker.
 const MOST_SINGLE_CHANGES: usize = 16;

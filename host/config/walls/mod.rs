@@ -7,39 +7,7 @@ mod keys;
 mod tests;
 
 pub(super) use self::keys::WALL_KEYS;
-use super::derived::{Derived, owner};
-
-/// A hard, smooth wall with no thickness: a circle, or a chain of segments.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Wall {
-    /// Names its column in the log. The default is its number, from 1.
-    pub name: Option<String>,
-    /// Of a circle.
-    pub center: Option<[f64; 2]>,
-    /// Of a circle.
-    pub radius: Option<f64>,
-    /// The corners of a chain.
-    pub points: Vec<[f64; 2]>,
-    /// Whether a segment joins the chain's last point to its first.
-    pub closed: bool,
-    /// Where the disks are; outside by default. An open chain has them on both sides.
-    pub side: Option<Side>,
-    pub(crate) derived: Derived,
-}
-
-owner!(Wall);
-
-/// A side of a circle or of a closed chain.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Side {
-    /// The wall is an obstacle.
-    #[default]
-    Outside,
-    /// The wall is a container.
-    Inside,
-}
+use super::Wall;
 
 impl Wall {
     /// Its name, if it has the index `index` in the settings.

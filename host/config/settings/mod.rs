@@ -1,10 +1,14 @@
 //! The settings as plain data, with their defaults.
 
+mod lists;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+pub(crate) use self::lists::Change;
+pub(super) use self::lists::{Contents, Source};
+pub use self::lists::{Field, Pair, Side, Wall};
 use super::derived::{Derived, owner};
-use super::{Deformation, Field, Pair, Wall};
 
 /// Everything that decides a run's result.
 ///
@@ -40,7 +44,7 @@ pub struct Settings {
     /// What is written, and how often.
     pub output: Output,
     /// The `[[change]]` tables, in order of step.
-    pub(crate) changes: Vec<super::Change>,
+    pub(crate) changes: Vec<Change>,
     /// The formulas of the constants, and of the numbers that are in no list of tables.
     pub(super) derived_constants: Derived,
     pub(super) derived: Derived,
@@ -137,6 +141,18 @@ pub struct Force {
     pub accuracy: f64,
     /// The GPU's all-pairs kernel.
     pub tiling: Tiling,
+}
+
+/// How the box changes with time. The disks' centres follow it.
+///
+/// Its formulas may use `t` and the constants.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Deformation {
+    /// The strain γ: x gains γ·y, and headings turn by −Δγ/2.
+    pub shear: Option<String>,
+    /// What multiplies each side of the start box.
+    pub scale: Option<[String; 2]>,
 }
 
 /// The numerical methods.

@@ -1,6 +1,6 @@
 //! Which column is which, from the lines above the rows.
 
-use super::{Line, cells, split};
+use super::cells::{Line, cells, split};
 use crate::text::{comment, quoted};
 
 /// The places of the columns. There is a force, an energy, or both.

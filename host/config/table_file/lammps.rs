@@ -3,8 +3,8 @@
 //! Each section is a keyword, a line such as `N 500 R 1.0 2.5`, and N rows of an index, r, the energy
 //! and the force.
 
+use super::cells::{Line, cells, is_row};
 use super::header::Layout;
-use super::{Line, cells, is_row};
 use crate::formats::text::{real, whole};
 use crate::text::quoted;
 
