@@ -124,7 +124,7 @@ pub(super) fn unknown(dotted: &str, species: &str) -> String {
     let is_table = TABLES.iter().any(|known| table.split('.').next() == Some(known));
     let score = |candidate: &String| {
         let (its_table, its_name) = split(candidate);
-        let same_table = if is_table { 0.3 } else { 0.1 } * f64::from(its_table == table);
+        let same_table = if is_table { 0.3 } else { 0.05 } * f64::from(its_table == table);
         likeness(&name, &its_name) + same_table + f64::from(its_name == name)
     };
     // As in `pairs.1.cutoff`, where the rest may well be right.

@@ -12,7 +12,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::forces::PairSums;
-use super::model::Model;
+use super::model::{Model, acting};
 use super::state::{Controls, Totals};
 use crate::Settings;
 
@@ -99,7 +99,7 @@ pub(super) struct Gauge {
 
 impl Gauge {
     pub fn new<R>(model: &Model<R>, types: &[u16]) -> Self {
-        let settings = &model.settings;
+        let settings = &*acting(&model.settings, types);
         let mobilities = settings.mobilities();
         let temperature =
             |&kind: &u16| settings.species[kind as usize].diffusion / mobilities[kind as usize];

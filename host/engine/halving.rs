@@ -132,8 +132,6 @@ impl<R: Real> Engine<R> {
                     self.halving.failures += 1;
                     self.in_halves(half, area)?;
                 }
-                // The failure has dropped any loads, so this last attempt only reflects.
-                Err(_) if self.attempt(half)?.is_ok() => self.halving.failures += 1,
                 Err(trouble) => {
                     return Err(Error::Failed(format!(
                         "step {}: {trouble}, even with dt = {} cut into {} parts; {}",
@@ -220,7 +218,7 @@ impl<R: Real> Engine<R> {
 
     fn back_up(&mut self) -> Result<Before> {
         self.copy_backup(false)?;
-        self.contacts.back_up_loads(&self.machine.device)?;
+        self.contacts.projection().back_up(&self.machine.device)?;
         Ok(Before {
             progress: self.progress.clone(),
             shape: self.model.outer_shape(),
@@ -239,6 +237,6 @@ impl<R: Real> Engine<R> {
         self.forces.list.resume(&self.disks, before.forces_shape);
         self.mesh.doubt_shifts(&self.machine.device)?;
         self.list_contacts(before.contacts_shape)?;
-        self.contacts.roll_back_loads(&self.machine.device)
+        self.contacts.projection().roll_back(&self.machine.device)
     }
 }

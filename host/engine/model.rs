@@ -1,5 +1,6 @@
 //! The settings in the kernels' units: the smallest diameter, the time step and the whole turn.
 
+use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use diskflip_kernels::motion::Terms;
@@ -68,9 +69,10 @@ pub(super) struct Model<R> {
     pub field_unit: f64,
     /// The longest of the species' typical moves in a step.
     pub typical_move: f64,
-    /// Its two parts: the longest move without noise, and the largest deviation of the noise.
-    pub drive: f64,
+    /// The largest deviation of a step's noise, and its mean over the disks that move.
     pub kick: f64,
+    pub mean_kick: f64,
+    pub moving: usize,
 }
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
@@ -117,6 +119,21 @@ fn weigh_swimming<R: Real>(settings: &Settings, traits: &mut [Traits<R>]) -> boo
     }
     traits.iter().any(|of| of.pinned == 0 && of.swim_weight < R::of(1.0))
         && most > f64::MIN_POSITIVE
+}
+
+/// The settings in which each species with no disks is a twin of one that has some, so that it
+/// changes nothing.
+pub(super) fn acting<'a>(settings: &'a Settings, types: &[u16]) -> Cow<'a, Settings> {
+    let (mut acting, mut is_there) = (Cow::Borrowed(settings), vec![false; settings.species.len()]);
+    types.iter().for_each(|&kind| is_there[kind as usize] = true);
+    if let Some(first) = is_there.iter().position(|&is_there| is_there) {
+        for kind in (0..is_there.len()).filter(|&kind| !is_there[kind]) {
+            let twin = &mut acting.to_mut().species[kind];
+            twin.clone_from(&settings.species[first]);
+            twin.name.clone_from(&settings.species[kind].name);
+        }
+    }
+    acting
 }
 
 /// The longest cutoff of anything that acts between disks, in the user's units.
@@ -176,6 +193,7 @@ impl<R> Model<R> {
 impl<R: Real> Model<R> {
     #[allow(clippy::too_many_lines, reason = "it is one list of fields")]
     pub fn new(settings: &Settings, frame: &Frame, flow: Option<&Flow>) -> Result<Self> {
+        let (given, settings) = (settings, &acting(settings, &frame.types));
         let (all, box_size, sizes) =
             (&settings.species, frame.box_size, Sizes::new(settings, frame));
         let widest = |counts: fn(&Species) -> bool| {
@@ -255,8 +273,10 @@ impl<R: Real> Model<R> {
         let is_thermal = !any_pinned
             && traits.iter().all(|traits| traits.kick > R::ZERO)
             && (0..all.len()).all(|k| (temperature(k) / temperature(0) - 1.0).abs() < 1e-6);
+        let of_disks = || frame.types.iter().map(|&kind| &traits[kind as usize]);
+        let moving = || of_disks().filter(|traits| traits.pinned == 0);
         Ok(Self {
-            settings: settings.clone(),
+            settings: given.clone(),
             disks: frame.len(),
             box_size,
             torus,
@@ -283,9 +303,9 @@ impl<R: Real> Model<R> {
             temperature: (is_thermal && law == Law::None)
                 .then(|| temperature(0) * settings.dt / (unit * unit)),
             field_unit,
-            drive: largest(
-                traits.iter().map(|traits| typical_move(&Traits { kick: R::ZERO, ..*traits })),
-            ),
+            moving: moving().count(),
+            mean_kick: moving().map(|traits| traits.kick.to_f64()).sum::<f64>()
+                / moving().count().max(1) as f64,
             kick: largest(traits.iter().map(|traits| traits.kick.to_f64())),
             typical_move: largest(traits.iter().map(typical_move)),
             traits,

@@ -4,21 +4,23 @@ use std::f64::consts::TAU;
 
 use diskflip_kernels::Real;
 use diskflip_kernels::motion::{Integrate, Terms};
-use diskflip_kernels::random::{Interval, Noise};
+use diskflip_kernels::random::Noise;
 
 use super::forces::Forces;
 use super::model::Model;
-use super::state::{Controls, Disks, Progress};
+use super::state::{Controls, Disks};
 use crate::Result;
+use crate::config::{Law, Overlaps};
 use crate::device::Device;
 
 pub(super) struct Motion {
     controls: Controls,
     terms: Terms,
-    /// The longest of the typical moves in a step, without noise and with it.
-    drive: f64,
+    /// The longest of the typical moves in a step, and how far the latest flow moved a pair.
     typical_move: f64,
-    has_formulas: bool,
+    flow: f64,
+    /// Whether the drive is measured, for the projection.
+    can_load_contacts: bool,
 }
 
 fn longest(values: &[f64]) -> f64 {
@@ -59,18 +61,23 @@ impl Motion {
             [x * by_force, y * by_force, speed * by_speed, rate * by_rate].map(R::of)
         };
         disks.steer(device, terms.turns, (!controls.is_empty()).then_some(control))?;
-        let drive = model.drive.max(pushes).max(swims);
-        let (typical_move, has_formulas) =
-            (model.typical_move.max(drive), model.settings.has_formulas());
-        Ok(Self { controls, terms, drive, typical_move, has_formulas })
+        // The moves of formulas cannot be foreseen, so their sums get room for twenty diameters.
+        let least = if model.settings.has_formulas() { 1e-2 } else { 1e-12 };
+        let typical_move = model.typical_move.max(pushes).max(swims).max(least);
+        let can_load_contacts = model.settings.solver.overlaps == Overlaps::Carry
+            && (terms.swims
+                || terms.drifts
+                || model.law != Law::None
+                || !model.settings.deformation.is_none());
+        Ok(Self { controls, terms, typical_move, flow: 0.0, can_load_contacts })
     }
 
     pub fn controls(&self) -> &Controls {
         &self.controls
     }
 
-    pub fn drive(&self) -> f64 {
-        self.drive
+    pub fn can_load_contacts(&self) -> bool {
+        self.can_load_contacts
     }
 
     pub fn swims(&self) -> bool {
@@ -84,29 +91,27 @@ impl Motion {
 
     /// Makes a typical move a million whole units, which leaves 32 bits room for the largest.
     pub fn units_per_length(&self) -> f32 {
-        // The moves of formulas cannot be foreseen, so they get room for twenty diameters.
-        let least = if self.has_formulas { 1e-2 } else { 1e-20 };
-        (1e6 / self.typical_move.max(least)) as f32
+        (1e6 / self.typical_move.max(self.flow)) as f32
     }
 
-    /// Makes the trial state from the good one, over a step or a part of one, in which the flow turns
-    /// the headings by `spin`. Leaves
-    /// [`FreeMove`](diskflip_kernels::Peak::FreeMove) in the tally.
+    /// Makes the trial state from the good one, over a step or a part of one, in which the box's `flow`
+    /// turns the headings by `spin`. Leaves [`FreeMove`](diskflip_kernels::Peak::FreeMove) in the tally.
     pub fn integrate<R: Real>(
-        &self,
+        &mut self,
         device: &Device,
         model: &Model<R>,
-        disks: &mut Disks<R>,
-        forces: &Forces<R>,
-        (progress, interval, spin): (&Progress, Interval, f64),
+        (disks, forces): (&mut Disks<R>, &Forces<R>),
+        noise: Noise,
+        [flow, spin]: [f64; 2],
     ) -> Result<()> {
-        let (key, step) = (progress.noise_key, progress.totals.steps);
+        self.flow = flow;
         assert!(!self.terms.turns || !disks.trial_headings().is_empty());
         let integrate = Integrate {
             space: model.space,
-            noise: Noise { key, step, interval, tails: model.tails() },
+            noise,
             terms: self.terms,
             spin: R::of(spin / TAU),
+            drive_scale: if self.can_load_contacts { self.units_per_length() } else { 0.0 },
             species: disks.species(),
             ids: disks.ids().view(),
             positions: disks.positions().view(),

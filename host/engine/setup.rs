@@ -136,7 +136,7 @@ impl<R: Real> Engine<R> {
         engine
             .list_contacts(stored.map_or(Ok(engine.model.shape), |c| c.get("contacts/shape"))?)?;
         if let Some(cache) = stored {
-            engine.contacts.restore_loads(&engine.machine.device, &mut engine.disks, cache)?;
+            engine.contacts.projection().restore(&engine.machine.device, cache)?;
         }
         Ok(engine)
     }
@@ -213,7 +213,7 @@ impl<R: Real> Engine<R> {
         cache.put_buffers(&self.machine.device, buffers)?;
         cache.put("mesh/kept", &(keeps_the_mesh(&self.model) as u8));
         cache.put("depth", &self.halving.depth);
-        self.contacts.save(&self.machine.device, &self.disks, &mut cache)?;
+        self.contacts.save(&self.machine.device, &mut cache)?;
         Ok(cache)
     }
 }

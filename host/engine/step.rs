@@ -1,6 +1,6 @@
 //! The one step loop, for every back end.
 
-use diskflip_kernels::random::Interval;
+use diskflip_kernels::random::{Interval, Noise};
 use diskflip_kernels::{Peak, Real, Sum};
 
 use super::contacts::{Contacts, Correction, Scene, Trouble};
@@ -37,11 +37,14 @@ impl<R: Real> Engine<R> {
     ) -> Result<Result<(), Trouble>> {
         let (strain, spin) = stroke.map_or((0.0, 0.0), |stroke| (stroke.strain, stroke.spin));
         let Self { machine, model, disks, forces, motion, progress, .. } = self;
-        motion.integrate(&machine.device, model, disks, forces, (progress, interval, spin))?;
+        let (key, step) = (progress.noise_key, progress.totals.steps);
+        let noise = Noise { key, step, interval, tails: model.tails() };
+        let flow = strain * model.widest / interval.duration() as f64;
+        motion.integrate(&machine.device, model, (disks, forces), noise, [flow, spin])?;
         machine.lap(Stage::Motion)?;
 
         let (contacts, mut scene) = self.contacts_and_scene();
-        let (correction, trouble) = contacts.resolve(&mut scene, interval.duration(), strain)?;
+        let (correction, trouble) = contacts.resolve(&mut scene, &noise, flow)?;
         let Self { machine, model, disks, forces, progress, .. } = self;
         let when = (progress.totals.steps + 1, time);
         forces.read(&machine.device, (model, disks), &correction.swept, when)?;
@@ -133,7 +136,7 @@ impl<R: Real> Engine<R> {
             mesh: &mut self.mesh,
             cells: &mut self.cells,
             force_anchors: self.forces.list.anchors(),
-            drive: self.motion.drive(),
+            is_driven: self.motion.can_load_contacts(),
             swims: self.motion.swims(),
             units_per_length: self.motion.units_per_length(),
         };

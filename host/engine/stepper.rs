@@ -64,7 +64,11 @@ impl<R: Real> Stepper for Engine<R> {
     }
 
     fn control(&mut self, controls: Controls) -> Result<()> {
-        self.motion = Motion::new(&self.machine.device, &self.model, &mut self.disks, controls)?;
+        if controls != *self.motion.controls() {
+            self.motion =
+                Motion::new(&self.machine.device, &self.model, &mut self.disks, controls)?;
+            self.contacts.projection().doubt_drive();
+        }
         Ok(())
     }
 

@@ -26,6 +26,8 @@ macro_rules! for_each_kernel {
         $apply!(claim, $crate::mesh::Claim);
         $apply!(flip, $crate::mesh::Flip);
         $apply!(recheck, $crate::mesh::Recheck);
+        $apply!(file_loads, $crate::contacts::projection::FileLoads);
+        $apply!(assign_copies, $crate::contacts::projection::AssignCopies);
         $apply!(list_neighbors, $crate::forces::ListNeighbors);
     };
 }
@@ -50,9 +52,16 @@ macro_rules! for_each_real_kernel {
         $apply!(select_in_cells, $crate::contacts::SelectInCells<R>);
         $apply!(colour, $crate::contacts::Colour<R>);
         $apply!(reflect, $crate::contacts::Reflect<R>);
-        $apply!(carry, $crate::contacts::Carry<R>);
-        $apply!(apply_loads, $crate::contacts::ApplyLoads<R>);
-        $apply!(move_loads, $crate::contacts::MoveLoads<R>);
+        $apply!(lay_rows, $crate::contacts::projection::LayRows<R>);
+        $apply!(lay_wall_rows, $crate::contacts::projection::LayWallRows<R>);
+        $apply!(aim_rows, $crate::contacts::projection::AimRows<R>);
+        $apply!(aim_wall_rows, $crate::contacts::projection::AimWallRows<R>);
+        $apply!(sweep_rows, $crate::contacts::projection::SweepRows<R>);
+        $apply!(merge, $crate::contacts::projection::Merge<R>);
+        $apply!(check_rows, $crate::contacts::projection::CheckRows<R>);
+        $apply!(finish_rows, $crate::contacts::projection::FinishRows<R>);
+        $apply!(correct, $crate::contacts::projection::Correct<R>);
+        $apply!(finish_wall_rows, $crate::contacts::projection::FinishWallRows<R>);
         $apply!(find_missed, $crate::contacts::FindMissed<R>);
         $apply!(sum_pushes, $crate::contacts::SumPushes<R>);
         $apply!(apply_pushes, $crate::contacts::ApplyPushes<R>);
@@ -60,7 +69,7 @@ macro_rules! for_each_real_kernel {
         $apply!(pass_through, $crate::contacts::PassThrough<R>);
         $apply!(list_near_walls, $crate::contacts::walls::ListNearWalls<R>);
         $apply!(bounce_off_walls, $crate::contacts::walls::BounceOffWalls<R>);
-        $apply!(apply_wall_loads, $crate::contacts::walls::ApplyWallLoads<R>);
+        $apply!(list_at_necks, $crate::contacts::walls::ListAtNecks<R>);
         $apply!(cross_walls, $crate::contacts::walls::CrossWalls<R>);
         $apply!(charge, $crate::forces::Charge<R>);
         $apply!(align, $crate::forces::Align<R>);

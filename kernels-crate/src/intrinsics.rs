@@ -87,6 +87,14 @@ mod target {
             [0, flag as usize]
         }
 
+        /// Adds each member's value to a total that other groups add to as well.
+        #[inline(always)]
+        pub fn add(total: &core::sync::atomic::AtomicI64, value: i64) {
+            if value != 0 {
+                total.fetch_add(value, core::sync::atomic::Ordering::Relaxed);
+            }
+        }
+
         /// Adds one to a counter that only this group uses, and returns what it was.
         #[inline(always)]
         pub fn increment(counters: View<u32>, index: usize) -> usize {

@@ -112,16 +112,23 @@ pub enum Peak {
     NotFinite,
     /// The size of one disk's share of a sum in [`crate::forces::stress`].
     Stress,
-    /// Squared length of the move that formulas give a disk in a whole step.
-    Drive,
+    /// Not zero once the rows of the projection have settled.
+    Settled,
+    /// Not zero if the projection has left a disk overlapping a wall.
+    InWall,
+    /// The number of disks that are listed as near a wall, and as at a gap too narrow for them.
+    NearWalls,
+    AtNecks,
     /// Not zero if a disk's path goes through a wall.
     Crossed,
+    /// Not zero if a disk has been put back, on its own side of a gap.
+    TurnedBack,
 }
 
 /// The totals that kernels report.
 #[derive(Clone, Copy, Debug)]
 pub enum Sum {
-    /// Of impulse × contact distance, over all bounces.
+    /// Of impulse × contact distance, over all contacts.
     Virial,
     /// The same with the x part of the one and the y part of the other.
     Shear,
@@ -140,14 +147,16 @@ pub enum Sum {
     PairShearRest,
     PairEnergy,
     PairEnergyRest,
+    /// Of the lengths of the moves that disks would make in a whole step with no noise and no contacts.
+    Drive,
 }
 
 /// All that comes back from a device during a step. Maxima and integer sums ignore order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Tally {
-    pub peaks: [u32; 14],
-    pub sums: [i64; 12],
+    pub peaks: [u32; 18],
+    pub sums: [i64; 13],
 }
 
 impl Tally {

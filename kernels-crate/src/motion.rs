@@ -3,7 +3,7 @@
 use crate::elementary::{direction, turned};
 use crate::kernel::in_lanes;
 use crate::random::Noise;
-use crate::{Kernel, Peak, Position, Real, Space, Species, Tally, View};
+use crate::{Kernel, Peak, Position, Real, Space, Species, Sum, Tally, View, length_squared};
 
 /// Which terms of the motion any species has. The others cost nothing.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,8 +33,7 @@ pub type Control<R> = [R; 4];
 /// θ′ = θ + (angular_velocity + alignment·torque)·τ + √(2·rotational_diffusion)·ΔW + spin
 /// ```
 ///
-/// A disk's [`Control`]s add to its drift, speed and angular velocity. Raises [`Peak::FreeMove`]
-/// and [`Peak::Drive`].
+/// A disk's [`Control`]s add to its drift, speed and angular velocity. Raises [`Peak::FreeMove`].
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Integrate<R: Real> {
@@ -43,6 +42,8 @@ pub struct Integrate<R: Real> {
     pub terms: Terms,
     /// How far the flow turns every heading.
     pub spin: R,
+    /// Turns a length into the whole units of [`Sum::Drive`]. With 0 that is not summed.
+    pub drive_scale: f32,
     pub species: Species<R>,
     pub ids: View<u32>,
     pub positions: View<Position<R>>,
@@ -180,12 +181,13 @@ impl<R: Real> Integrate<R> {
             longest = (x * x + y * y).narrow().to_bits().max(longest);
         }
         tally.raise(Peak::FreeMove, longest);
-        if !self.formulas.is_empty() {
-            let mut strongest = 0;
-            for &[x, y, ahead, _] in self.formulas.lanes::<W>(first) {
-                strongest = (x * x + y * y + ahead * ahead).narrow().to_bits().max(strongest);
+        if self.drive_scale > 0.0 {
+            let mut sum = 0;
+            for k in 0..W {
+                let speed = length_squared([velocity[0][k], velocity[1][k]]).narrow();
+                sum += f32::nudge(0, Real::sqrt(speed) * self.drive_scale) as i64;
             }
-            tally.raise(Peak::Drive, strongest);
+            tally.add(Sum::Drive, sum);
         }
         self.trial.set_lanes(first, &positions);
         self.uncorrected.set_lanes(first, &positions);

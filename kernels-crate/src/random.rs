@@ -26,6 +26,8 @@ enum Purpose {
     Bridge,
     /// Whether a disk tumbles, and its new heading.
     Tumble,
+    /// How far two disks, or a disk and a wall, came together within a step.
+    Contact,
 }
 
 /// What happens to a normal number past [`LIMIT`].
@@ -84,11 +86,16 @@ pub struct Noise {
     pub tails: Tails,
 }
 
+/// Above 0, and up to 1.
+#[inline(always)]
+fn uniform(word: u32) -> f32 {
+    (word >> 1 | 1) as i32 as f32 * (1.0 / 2_147_483_648.0)
+}
+
 /// Two independent normal numbers, by Box and Muller's method.
 #[inline(always)]
 fn normal_pair(radial: u32, angle: u32) -> [f32; 2] {
-    let uniform = (radial >> 1 | 1) as i32 as f32 * (1.0 / 2_147_483_648.0);
-    let radius = Real::sqrt(-2.0 * ln(uniform));
+    let radius = Real::sqrt(-2.0 * ln(uniform(radial)));
     let [x, y] = direction::<f32>(angle);
     [radius * x, radius * y]
 }
@@ -179,6 +186,22 @@ impl Noise {
         let turn = (self.step as u32).wrapping_add(self.interval.0.wrapping_mul(0x3C6E_F372));
         let word = id.wrapping_mul(0x85EB_CA6B).wrapping_add(turn.wrapping_mul(stride));
         R::widen((word as i32 >> 9 | 1) as f32 * (1.0 / 8_388_608.0))
+    }
+
+    /// For each pair of ids, a number that is exponential with mean 1.
+    #[inline(always)]
+    pub fn exponentials<const W: usize>(&self, ids: &[[u32; 2]; W]) -> [f32; W] {
+        let stream = Purpose::Contact as u32 | self.interval.0 << 4;
+        // The second id takes the counter's word for the top of the step, which goes into the key.
+        let key = [self.key as u32 ^ (self.step >> 32) as u32, (self.key >> 32) as u32];
+        let (mut words, mut draws) = ([0; W], [0.0; W]);
+        for k in 0..W {
+            words[k] = philox([ids[k][0], self.step as u32, ids[k][1], stream], key)[0];
+        }
+        for k in 0..W {
+            draws[k] = -ln(uniform(words[k]));
+        }
+        draws
     }
 
     /// Two uniform words: one to hold against the chance of a tumble, and a new heading.

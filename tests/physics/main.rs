@@ -17,6 +17,7 @@ mod obstacles;
 mod overlaps;
 mod pairs;
 mod pressure;
+mod reference;
 mod rounding;
 mod sizes;
 mod start;

@@ -14,7 +14,7 @@ use crate::{
     settings, start, start_at,
 };
 
-fn on_wall(row: &Observation, name: &str) -> f64 {
+pub fn on_wall(row: &Observation, name: &str) -> f64 {
     row.walls.iter().find(|wall| wall.0 == format!("wall_{name}")).unwrap().1.unwrap()
 }
 
@@ -34,13 +34,19 @@ fn a_disk_bounces_off_each_kind_of_wall_as_off_a_mirror() {
         ("wall=[{points=[[1,9.9],[9,9.9]]}]", [5.0, 0.5], [5.0, 0.6]),
     ];
     for (wall, from, to) in cases {
-        for choice in METHODS.iter().chain(&PRECISIONS) {
+        for choice in METHODS[1..].iter().chain(&PRECISIONS) {
             let falling =
-                format!("dt=0.1 species.A.drift=[0,-3] system.box=[10,10] {wall} {choice}");
+                "dt=0.1 species.A.drift=[0,-3] system.box=[10,10] solver.overlaps=reflect";
+            let falling = format!("{falling} {wall} {choice}");
             let end = after(&mut start_at(&settings(&falling), [10.0; 2], &[("A", from, 0.0)]), 1);
             let error = DVec2::from(end.positions[0]).distance(to.into());
             assert!(error < 1e-5, "{wall} {choice}: {:?}", end.positions);
         }
+        // Projected, it stops at the wall, but for the widest margin.
+        let falling = format!("dt=0.1 species.A.drift=[0,-3] system.box=[10,10] {wall}");
+        let end = after(&mut start_at(&settings(&falling), [10.0; 2], &[("A", from, 0.0)]), 1);
+        let gap = end.positions[0][1] - (from[1] - 0.1);
+        assert!((0.0..0.02).contains(&gap), "{wall}: {gap}");
     }
 }
 
@@ -166,10 +172,10 @@ fn a_channel_may_be_narrower_than_a_cutoff() {
 }
 
 #[test]
-fn a_floor_carries_the_weight_of_a_tall_sediment_in_few_rounds() {
+fn a_floor_carries_the_weight_of_a_tall_sediment() {
     let column = "system.n=600 system.box=[12.4,70] system.periodic=[true,false] dt=0.01";
     let disks = "species=[{diffusion=0.001,mobility=2.0}] field=[{force=['0','-0.25']}]";
-    let [carried, reflected] = ["carry", "reflect"].map(|method| {
+    for method in ["carry", "reflect"] {
         let mut simulation =
             start(&settings(&format!("{column} {disks} solver.overlaps={method}")));
         simulation.advance(7000).unwrap();
@@ -178,9 +184,8 @@ fn a_floor_carries_the_weight_of_a_tall_sediment_in_few_rounds() {
         let row = simulation.observe().unwrap();
         let weight = (on_wall(&row, "bottom") - on_wall(&row, "top")) * 12.4;
         assert!((weight / 150.0 - 1.0).abs() < 0.01, "{method}: {weight}");
-        row.overlap_rounds.unwrap()
-    });
-    assert!(3.0 * carried < reflected, "{carried} against {reflected}");
+        assert_eq!(on_wall(&row, "top"), 0.0, "{method}: no disk touches the lid");
+    }
 }
 
 /// Such a row has no slack at all, and the weight above it presses it straight.
@@ -310,5 +315,30 @@ fn a_disk_backs_out_of_a_sharp_wedge_and_passes_only_gaps_that_are_wide_enough()
             )
         };
         assert!(run(&gate(0.97), dt, &[1.0]) < 9.0 && run(&gate(1.03), dt, &[1.0]) > 9.0, "{dt}");
+    }
+}
+
+#[test]
+fn no_disk_passes_a_gap_that_is_only_just_too_narrow() {
+    let (below, above) = (|gap: f64| 3.0 - gap / 2.0, |gap: f64| 3.0 + gap / 2.0);
+    let segment = |from: f64, to: f64| format!("{{points=[[{from},4],[{to},4]]}}");
+    let circle = |x: f64| format!("{{center=[{x},4],radius=1.25}}");
+    for gap in [0.999, 0.999_99, 1.02] {
+        let (left, right) = (below(gap) - 1.25, above(gap) + 1.25);
+        let gates = [
+            (vec![segment(0.0, below(gap)), segment(above(gap), 6.0)], vec![]),
+            (vec![circle(left), circle(right)], vec![]),
+            (vec![], vec![left, right]),
+            (vec![segment(0.0, below(gap))], vec![right]),
+        ];
+        for ((walls, posts), method) in gates.iter().flat_map(|gate| METHODS.map(|m| (gate, m))) {
+            let species = "species=[{name='A',diffusion=0.05,drift=[0.0,-1.0]},{name='B',diameter=2.5,pinned=true}]";
+            let closed = "dt=0.01 system.box=[6,9] system.periodic=[false,false]";
+            let gate = settings(&format!("{closed} {species} {method} wall=[{}]", walls.join(",")));
+            let posts = posts.iter().map(|&x| ("B", [x, 4.0], 0.0));
+            let disks: Vec<_> = [("A", [3.0, 5.0], 0.0)].into_iter().chain(posts).collect();
+            let height = after(&mut start_at(&gate, [6.0, 9.0], &disks), 3000).positions[0][1];
+            assert_eq!(height < 4.0, gap > 1.0, "{gap} {method} {walls:?}");
+        }
     }
 }

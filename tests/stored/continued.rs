@@ -15,8 +15,9 @@ const MOST: f64 = 0.6;
 /// How close that is, and how far off any disk may be, over the rms move in these steps.
 const CLOSE: f64 = 0.01;
 const FARTHEST: f64 = 2.0;
-/// The same two for a crowd, in diameters: about the free move of these steps, and three times that.
-const IN_A_CROWD: [f64; 2] = [0.05, 0.15];
+/// The same two for a crowd, in diameters. Release 0.1.0 gave its disks inertia, and up to 0.05 of
+/// slack in each contact, so only the size of a move is comparable.
+const IN_A_CROWD: [f64; 2] = [0.1, 0.3];
 /// No solver takes this many rounds in a step of these runs.
 const MOST_ROUNDS: f64 = 500.0;
 

@@ -5,7 +5,6 @@ use diskflip_kernels::sorting::arrange::{DiskKeys, Gather, Invert, TileStarts};
 use diskflip_kernels::sorting::tiles::Tiles;
 
 use super::list::ContactList;
-use super::loads::Loads;
 use crate::Result;
 use crate::device::{Buffer, Device};
 use crate::engine::mesh::Delaunay;
@@ -16,7 +15,7 @@ use crate::engine::state::Disks;
 pub(super) fn sort_in_space<R: Real>(
     device: &Device,
     (disks, mesh): (&mut Disks<R>, &mut Delaunay),
-    (list, loads): (&mut ContactList<R>, &mut Loads),
+    list: &ContactList<R>,
     counters: &mut Buffer<u32>,
 ) -> Result<()> {
     let (n, tiles, [disk_starts, edge_starts]) = (disks.len(), list.tiles(), list.starts());
@@ -33,7 +32,6 @@ pub(super) fn sort_in_space<R: Real>(
         device.launch(&TileStarts { square_starts, disk_starts }, disk_starts.len())?;
         device.launch(&Invert { order, places }, n)?;
         disks.reorder(device, order, mesh.more_scratch())?;
-        loads.reorder(device, order, mesh.more_scratch())?;
         let from = mesh.renumber(device, [order, places], borrowed.part(2 * n..5 * n), counters)?;
         let first_edges = Gather { order: disk_starts, words: 1, from, to: edge_starts };
         device.launch(&first_edges, edge_starts.len())

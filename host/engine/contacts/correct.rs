@@ -1,16 +1,16 @@
 //! Sweeping until no overlap is left, and judging whether that was sound.
 
+use diskflip_kernels::random::Noise;
 use diskflip_kernels::state::Measure;
 use diskflip_kernels::{Peak, Real, Sum, Tally, View};
 
-use super::loads::{Gaps, Outlook};
 use super::paths::{Stretch, Trouble, check_paths};
-use super::sweeps::{Bounce, Sweeps, allowance};
+use super::projection::Projected;
+use super::sweeps::{Bounce, allowance};
 use super::{Contacts, Scene};
 use crate::Result;
 use crate::config::Overlaps;
 use crate::engine::machine::Stage;
-use crate::engine::model::Model;
 
 /// Correction that needs more sweeps than this has failed.
 const SWEEP_BUDGET: u64 = 2048;
@@ -19,28 +19,14 @@ const SWEEPS_PER_CHECK: u32 = 64;
 /// The rounds in each batch but the first, where they go in batches.
 const ROUNDS_PER_BATCH: u32 = 3;
 
-/// The gap that a loaded pair keeps is about what reflection leaves: these shares of a step's
-/// drive and of its kick, up to a limit.
-const MARGIN_PER_DRIVE: f64 = 0.2;
-const MARGIN_PER_KICK: f64 = 0.25;
-const WIDEST_MARGIN: f64 = 0.01;
-const SLACK_IN_MARGINS: f32 = 3.0;
-/// See [`ease`].
-const MARGIN_LEFT: f32 = 0.125;
+/// A row that just spans the box has full bounces run round it for ever. So once two checks have
+/// found overlaps left, a bounce goes only this share of the way.
 const LATE_REBOUND: f64 = 0.9;
-/// A smaller load is noise, and would not come again.
-const LEAST_LOAD_PER_KICK: f64 = 2.5;
-/// Carrying loads pays once the pushes come to this many drives and kicks a disk, or take this many rounds.
-const CROWDED_PER_DRIVE: f64 = 2.0;
-const CROWDED_PER_KICK: f64 = 4.0;
-const CROWDED_ROUNDS: u64 = 10;
-/// A flow that moves a pair by less than this share of a kick leaves a fluid as good as at rest.
-const LEAST_FLOW_PER_KICK: f64 = 0.1;
 
 /// How correction went.
 #[derive(Default)]
 pub(in crate::engine) struct Correction {
-    /// Rounds that moved a disk.
+    /// Sweeps of the projection, and rounds of reflection that moved a disk.
     pub rounds: u64,
     /// All that the free move and the sweeps reported.
     pub swept: Tally,
@@ -48,121 +34,108 @@ pub(in crate::engine) struct Correction {
     pub measured: Tally,
 }
 
-/// With less, rounding could carry a push past the gaps that are left alone, or leave it short of them.
-fn least_margin<R: Real>(model: &Model<R>) -> f64 {
-    let grid = model.space.step[0].to_f64().max(model.space.step[1].to_f64());
-    (3.0 * grid + 4.0 * model.widest * R::ROUNDING).max(1e-5)
-}
-
-/// Helps correction to end, after this many checks have found overlaps left.
-///
-/// A row that just spans the box has no room for margins, and full bounces run round it for ever.
-/// A large loaded cluster is only slow, and would be slowed further, so it gets some time first.
-fn ease(bounce: &mut Bounce, failed_checks: u32) {
-    let patience = if bounce.gaps.is_some() { 5 } else { 1 };
-    if failed_checks >= patience {
-        bounce.gaps.iter_mut().for_each(|gaps| gaps.margin *= MARGIN_LEFT);
+impl Correction {
+    /// For a correction that starts again.
+    pub(super) fn forget_impulses(&mut self) {
+        self.swept.sums[Sum::Virial as usize] = 0;
+        self.swept.sums[Sum::Shear as usize] = 0;
+        self.swept.peaks[Peak::InWall as usize] = 0;
     }
-    if failed_checks > patience {
-        bounce.rebound = LATE_REBOUND;
+
+    /// The disks are now at their anchors.
+    pub(super) fn note_new_list(&mut self) {
+        self.measured.peaks[Peak::Drift as usize] = 0;
+        self.measured.peaks[Peak::Missed as usize] = 0;
+    }
+
+    /// A sound correction undoes about as much as the step did. A crowd that is squeezed too hard
+    /// buckles instead. `summed` moves disks farther even when sound.
+    pub(super) fn has_buckled(&self, method: Overlaps) -> bool {
+        let farthest = 2.0 * self.swept.real_peak(Peak::FreeMove).sqrt()
+            + if method == Overlaps::Summed { 4.0 } else { 0.5 };
+        self.measured.real_peak(Peak::Correction).sqrt() > farthest
     }
 }
 
 impl<R: Real> Contacts<R> {
-    /// Removes the overlaps that the free move has made in `duration`, a share of the step in which
-    /// the box had this `strain`. The move's tally must not have been taken: on a GPU, one wait then
+    /// Removes the overlaps that the free move has made with this `noise`, while the box's `flow`
+    /// moved a pair by so much in a whole step. The move's tally must not have been taken: on a GPU, one wait then
     /// serves for the whole step.
     pub fn resolve(
         &mut self,
         scene: &mut Scene<'_, R>,
-        duration: f32,
-        strain: f64,
+        noise: &Noise,
+        flow: f64,
     ) -> Result<(Correction, Option<Trouble>)> {
-        self.list.forget_impulses(&scene.machine.device)?;
-        let (whole_drive, growth) =
-            (scene.drive.max(self.loads.measured_drive()), allowance(scene.model));
+        let duration = noise.interval.duration();
         let (method, mut correction) =
             (scene.model.settings.solver.overlaps, Correction::default());
         // Sweeping a tile again at once saves a GPU launches. In a crowd it also wastes work, since
-        // the next tile's bounces undo it, so there it waits until the crowd has nearly settled:
-        // which is latest for driven disks without loads.
-        let turns = match method {
-            Overlaps::Carry if self.loads.are_carried() => [1, 3, 4],
-            Overlaps::Carry if whole_drive > 0.0 => [1, 1, 2],
-            Overlaps::Carry => [1, 2, 4],
-            _ => [1; 3],
-        };
-        let mut bounce = Bounce { method, growth, rebound: 1.0, turns, gaps: None, is_fresh: true };
-        let (drive, kick) =
-            (whole_drive * duration as f64, scene.model.kick * (duration as f64).sqrt());
-        if self.loads.are_carried() {
-            let margin = (MARGIN_PER_DRIVE * drive).max(MARGIN_PER_KICK * kick);
-            let firm_margin = least_margin(scene.model) as f32;
-            let margin = (margin.min(WIDEST_MARGIN) as f32).max(firm_margin);
-            bounce.gaps = Some(Gaps { margin, firm_margin, widest_gap: SLACK_IN_MARGINS * margin });
-            let scale_and_threshold =
-                [self.loads.rescale(duration), (LEAST_LOAD_PER_KICK * kick) as f32];
-            // SAFETY: every sort is followed by a new list, with its loads.
-            unsafe {
-                Sweeps::apply_loads(scene, (&self.list, &self.loads), &bounce, scale_and_threshold)
-            }?;
-        }
-        // The other methods stay as they are defined, unless that has already failed.
-        let eases = method == Overlaps::Carry || duration < 1.0;
-        let trouble = self.settle(scene, (bounce, eases), &mut correction)?;
+        // the next tile's bounces undo it, so it waits until the crowd has nearly settled.
+        let turns = if method == Overlaps::Carry { [1, 2, 4] } else { [1; 3] };
+        let growth = allowance(scene.model);
+        let bounce = Bounce { method, growth, rebound: 1.0, turns, is_fresh: true };
 
-        // The virial stands in for the sum of the pushes, which it equals for equal disks.
-        let pushed = correction.swept.sum(Sum::Virial) as f64 / scene.units_per_length as f64;
-        let is_crowded = pushed
-            > (CROWDED_PER_DRIVE * drive).max(CROWDED_PER_KICK * kick) * scene.disks.len() as f64
-            || correction.rounds >= CROWDED_ROUNDS;
-        let outlook = match trouble {
-            _ if method != Overlaps::Carry || whole_drive == 0.0 => Outlook::Never,
-            Some(_) => Outlook::Afresh,
-            None if is_crowded => Outlook::Crowded,
-            None => Outlook::Loose,
+        self.projection.begin(scene, flow, &mut correction)?;
+        let projected = self.project(scene, noise, &mut correction)?;
+        let trouble = match projected {
+            Projected::Failed(trouble) => Some(trouble),
+            Projected::Not | Projected::Nearly | Projected::Wholly => {
+                self.settle(scene, (bounce, duration < 1.0), projected, &mut correction)?
+            }
         };
-        self.loads.plan(&scene.machine.device, (&self.list, scene.disks), outlook)?;
-        let flow = strain * scene.model.widest / duration as f64;
-        let flow = if flow > LEAST_FLOW_PER_KICK * scene.model.kick { flow } else { 0.0 };
-        self.loads.note_drive(correction.swept.real_peak(Peak::Drive).sqrt().max(flow));
+        if trouble.is_some() {
+            self.projection.doubt_drive();
+        } else {
+            self.projection.learn(scene, &correction.swept, (duration, flow));
+        }
+        if trouble.is_some() || projected == Projected::Not {
+            self.projection.drop_loads(&scene.machine.device)?;
+        }
         Ok((correction, trouble))
     }
 
-    /// The list of contacts may be out of date at first. If it may have missed an overlap, it is
-    /// made again where the disks now are, and swept again.
+    /// Reflects whatever still overlaps. The list of contacts may be out of date at first. If it may
+    /// have missed an overlap, it is made again where the disks now are, and swept again.
     fn settle(
         &mut self,
         scene: &mut Scene<'_, R>,
-        (mut bounce, eases): (Bounce, bool),
+        (mut bounce, is_part): (Bounce, bool),
+        projected: Projected,
         correction: &mut Correction,
     ) -> Result<Option<Trouble>> {
         let is_summed = bounce.method == Overlaps::Summed;
-        let (mut clean, mut failed_checks) = (false, 0);
-        if is_summed {
-            correction.swept = scene.machine.device.take_tally()?;
-        } else {
-            clean = self.sweep(scene, &bounce, correction)?;
-        }
-        let free_move = correction.swept.real_peak(Peak::FreeMove).sqrt();
-        if let Some(trouble) = check_paths(scene, self.list.walls(), Stretch::Free, free_move)? {
-            return Ok(Some(trouble));
+        let (mut clean, mut failed_checks) = (projected == Projected::Wholly, 0);
+        let sweeps_of_projection = correction.rounds;
+        if projected == Projected::Not {
+            self.list.forget_impulses(&scene.machine.device)?;
+            if is_summed {
+                correction.swept = scene.machine.device.take_tally()?;
+            } else {
+                clean = self.sweep(scene, &bounce, correction)?;
+            }
+            if let Some(trouble) = self.check_free_move(scene, correction)? {
+                return Ok(Some(trouble));
+            }
         }
         if is_summed {
             self.relist(scene, bounce.method)?;
             clean = self.sweep(scene, &bounce, correction)?;
         }
-        // A sound correction undoes about as much as the step did. A crowd that is squeezed too
-        // hard buckles instead, and goes on bouncing. `summed` moves disks farther even when sound.
-        let farthest = 2.0 * free_move + if is_summed { 4.0 } else { 0.5 };
         bounce.is_fresh = false;
-        for check in 1.. {
+        // The other methods stay as they are defined, unless that has already failed.
+        let eases = bounce.method == Overlaps::Carry || is_part;
+        let (stretch, mut check) =
+            (if is_part { Stretch::CorrectedPart } else { Stretch::Corrected }, 0);
+        loop {
+            check += 1;
             let holds = self.list.holds(scene.model, &correction.measured);
             let needs_no_list =
                 bounce.method == Overlaps::Sequential && self.list.walls().is_none();
             let done = clean && (holds || needs_no_list);
-            let is_spent = (correction.rounds + check) * bounce.turns[2] as u64 > SWEEP_BUDGET;
-            if correction.measured.real_peak(Peak::Correction).sqrt() > farthest {
+            let rounds = correction.rounds - sweeps_of_projection + check;
+            let is_spent = rounds * bounce.turns[2] as u64 > SWEEP_BUDGET;
+            if correction.has_buckled(bounce.method) {
                 return Ok(Some(Trouble::Buckling));
             } else if is_spent && !done {
                 return Ok(Some(Trouble::NoConvergence));
@@ -171,15 +144,27 @@ impl<R: Real> Contacts<R> {
                 self.relist(scene, bounce.method)?;
             }
             if done {
-                break;
+                let longest = correction.measured.real_peak(Peak::Move).sqrt();
+                match check_paths(scene, self.list.barriers(), stretch, longest)? {
+                    Some(Trouble::TurnedBack) if !is_spent => {}
+                    outcome => return Ok(outcome),
+                }
             } else if !clean && eases {
                 failed_checks += 1;
-                ease(&mut bounce, failed_checks);
+                bounce.rebound = if failed_checks > 1 { LATE_REBOUND } else { 1.0 };
             }
             clean = self.sweep(scene, &bounce, correction)?;
         }
-        let longest = correction.measured.real_peak(Peak::Move).sqrt();
-        check_paths(scene, self.list.walls(), Stretch::Corrected, longest)
+    }
+
+    /// The move's tally must be in `correction`.
+    pub(super) fn check_free_move(
+        &self,
+        scene: &mut Scene<'_, R>,
+        correction: &Correction,
+    ) -> Result<Option<Trouble>> {
+        let longest = correction.swept.real_peak(Peak::FreeMove).sqrt();
+        check_paths(scene, self.list.barriers(), Stretch::Free, longest)
     }
 
     /// Runs rounds until one finds no overlap, or for [`SWEEPS_PER_CHECK`] sweeps, and measures
@@ -204,8 +189,8 @@ impl<R: Real> Contacts<R> {
             };
             let rounds = launched + 1..(launched + batch).min(most) + 1;
             launched = rounds.end - 1;
-            // SAFETY: every sort is followed by a new list, with its loads.
-            unsafe { self.sweeps.launch(scene, (&self.list, &self.loads), bounce, rounds) }?;
+            // SAFETY: every sort is followed by a new list.
+            unsafe { self.sweeps.launch(scene, &self.list, bounce, rounds) }?;
             machine.lap(Stage::Correction)?;
             if queues {
                 // It is needed only after the last batch, but costs less than a second wait.
@@ -229,7 +214,7 @@ impl<R: Real> Contacts<R> {
         Ok(moved < launched)
     }
 
-    fn measure(&self, scene: &Scene<'_, R>) -> Result<()> {
+    pub(super) fn measure(&self, scene: &Scene<'_, R>) -> Result<()> {
         let disks = &scene.disks;
         assert!(scene.force_anchors.is_empty() || scene.force_anchors.len() == disks.len());
         let measure = Measure {

@@ -1,7 +1,5 @@
 //! The list of pairs that may touch, and how far disks can go before it is out of date.
 
-use std::ops::Range;
-
 use diskflip_kernels::contacts::{
     COLOURS, Colour, FindMissed, Pairs, SelectEdges, SelectInCells, Selection,
 };
@@ -10,7 +8,7 @@ use diskflip_kernels::sorting::tiles::Tiles;
 use diskflip_kernels::{Peak, Real, Tally, View};
 
 use super::plan::{cell_skin, mesh_skin};
-use super::walls::Walls;
+use super::walls::{Barriers, Walls};
 use crate::Result;
 use crate::device::{Buffer, Device};
 use crate::engine::mesh::Delaunay;
@@ -33,6 +31,9 @@ pub(super) struct ContactList<R> {
     shape: Shape,
     /// With the disks that may touch one.
     walls: Option<Walls>,
+    barriers: Option<Barriers>,
+    /// Counts the lists that have been made.
+    edition: u64,
     /// The least ratio of distance to contact distance, up to 1, when the list was made.
     tightness: f64,
     /// Only for lists made from cells. Otherwise the mesh's edges are the slots.
@@ -58,7 +59,7 @@ struct Slots {
 }
 
 impl<R: Real> ContactList<R> {
-    pub fn new(device: &Device, model: &Model<R>, tiles: Tiles) -> Result<Self> {
+    pub fn new(device: &Device, model: &Model<R>, disks: &Disks<R>, tiles: Tiles) -> Result<Self> {
         let slots = |skin| Slots {
             skin,
             index: CellIndex::new(&model.level_diameters),
@@ -74,6 +75,8 @@ impl<R: Real> ContactList<R> {
             skin: 0.0,
             shape: model.shape,
             walls: Walls::new(device, model)?,
+            barriers: Barriers::new(device, model, disks)?,
+            edition: 0,
             tightness: 1.0,
             verlet: cell_skin(model).map(slots),
             chosen: Buffer::empty(),
@@ -96,10 +99,7 @@ impl<R: Real> ContactList<R> {
             verlet.scratch.reserve(device, slots)?;
         }
         self.chosen.reserve(device, slots)?;
-        if self.pairs.len() < slots {
-            // Slots without a pair are read too, when the loads are saved.
-            self.pairs = Buffer::zeroed(device, slots)?;
-        }
+        self.pairs.reserve(device, slots)?;
         self.distances.reserve(device, if model.widest > 1.0 { slots } else { 0 })
     }
 
@@ -126,6 +126,14 @@ impl<R: Real> ContactList<R> {
 
     pub fn walls(&self) -> Option<&Walls> {
         self.walls.as_ref()
+    }
+
+    pub fn barriers(&self) -> Option<&Barriers> {
+        self.barriers.as_ref()
+    }
+
+    pub fn edition(&self) -> u64 {
+        self.edition
     }
 
     pub fn forget_impulses(&mut self, device: &Device) -> Result<()> {
@@ -171,11 +179,6 @@ impl<R: Real> ContactList<R> {
         [self.disk_starts.view(), self.edge_starts.view()]
     }
 
-    /// Per slot: the pair that has its place there, if any has.
-    pub fn disks(&self) -> &Buffer<[u32; 2]> {
-        &self.pairs
-    }
-
     /// With no list of pairs to expire, the skin is only that of the disks near walls, and says how
     /// often the anchors follow the disks.
     pub fn do_without_list(
@@ -186,7 +189,21 @@ impl<R: Real> ContactList<R> {
     ) -> Result<()> {
         (self.skin, self.shape) = (mesh_skin(1.0, 1.0), model.shape);
         self.verlet.iter_mut().for_each(|slots| slots.cells = None);
-        self.walls.as_mut().map_or(Ok(()), |walls| walls.list(device, disks, 2.0 * self.skin))
+        self.list_at_walls(device, disks, self.skin)?;
+        self.count_at_walls(&device.take_tally()?);
+        Ok(())
+    }
+
+    /// With Verlet lists a disk may go twice the `skin`: see [`FindMissed`].
+    fn list_at_walls(&mut self, device: &Device, disks: &Disks<R>, skin: f64) -> Result<()> {
+        let farthest = if self.verlet.is_some() { 2.0 * skin } else { skin };
+        self.barriers.as_mut().map_or(Ok(()), |barriers| barriers.list(device, disks, farthest))?;
+        self.walls.as_mut().map_or(Ok(()), |walls| walls.list(device, disks, 2.0 * skin))
+    }
+
+    fn count_at_walls(&mut self, tally: &Tally) {
+        self.barriers.iter_mut().for_each(|barriers| barriers.count(tally));
+        self.walls.iter_mut().for_each(|walls| walls.count(tally));
     }
 
     /// Six words a disk, for use just before the list is made again.
@@ -199,15 +216,6 @@ impl<R: Real> ContactList<R> {
             Some(slots) => (&self.disk_starts, slots.per_disk),
             None => (&self.edge_starts, 1),
         }
-    }
-
-    /// The places that each tile's pairs have.
-    pub fn places(&self, device: &Device) -> Result<Vec<Range<usize>>> {
-        let ((starts, width), ends) = (self.slot_starts(), device.fetch(&self.ends)?);
-        let places = |(&start, ends): (&u32, &[u32])| {
-            start as usize * width..start as usize * width + ends[COLOURS - 1] as usize
-        };
-        Ok(device.fetch(starts)?.iter().zip(ends.chunks(COLOURS)).map(places).collect())
     }
 
     pub fn pairs(&self) -> Pairs<R> {
@@ -235,8 +243,8 @@ impl<R: Real> ContactList<R> {
         (disks, mesh): (&Disks<R>, &mut Delaunay),
     ) -> Result<bool> {
         let (slots, scratch, mut tally) = self.select(device, model, (disks, mesh))?;
-        let margin = 2.0 * self.skin_at(model, 1.0);
-        self.walls.as_mut().map_or(Ok(()), |walls| walls.list(device, disks, margin))?;
+        self.list_at_walls(device, disks, self.skin_at(model, 1.0))?;
+        self.edition += 1;
         let taken = mesh.more_scratch().part(0..PHASES * disks.len());
         self.tile_masks.zero(device)?;
         let colour = Colour {
@@ -256,6 +264,7 @@ impl<R: Real> ContactList<R> {
             device.launch(&colour, self.tiles.count())?;
         }
         tally.merge(&device.take_tally()?);
+        self.count_at_walls(&tally);
 
         self.tightness = (1.0 - tally.real_peak(Peak::Squeeze)).max(0.0).sqrt();
         self.skin = self.skin_at(model, self.tightness) - model.slack();

@@ -3,9 +3,9 @@
 mod arrange;
 mod correct;
 mod list;
-mod loads;
 mod paths;
 mod plan;
+mod projection;
 mod relax;
 mod sweeps;
 mod walls;
@@ -16,9 +16,9 @@ use diskflip_kernels::{Point, Real};
 
 pub(super) use self::correct::Correction;
 use self::list::ContactList;
-use self::loads::Loads;
 pub(super) use self::paths::Trouble;
 pub(super) use self::plan::{keeps_the_mesh, list_notice};
+use self::projection::Projection;
 use self::sweeps::Sweeps;
 pub(super) use self::walls::wall_names;
 use super::machine::{Machine, Stage};
@@ -41,15 +41,15 @@ pub(super) struct Scene<'a, R: Real> {
     /// Where the force's neighbours were listed, if anywhere.
     pub force_anchors: &'a Buffer<Point>,
     pub swims: bool,
-    /// The longest of the typical moves in a step, noise aside.
-    pub drive: f64,
+    /// Whether anything but noise can move a disk.
+    pub is_driven: bool,
     /// Turns lengths into the whole units in which they are summed.
     pub units_per_length: f32,
 }
 
 pub(super) struct Contacts<R> {
     list: ContactList<R>,
-    loads: Loads,
+    projection: Projection<R>,
     sweeps: Sweeps<R>,
     sort_counters: Buffer<u32>,
     /// Sizes the first batch of rounds.
@@ -64,24 +64,19 @@ impl<R: Real> Contacts<R> {
         (disks, mesh): (&mut Disks<R>, &mut Delaunay),
         cache: Option<&Cache<'_>>,
     ) -> Result<Self> {
-        let mut list = ContactList::new(device, model, plan::tiles_for(model))?;
-        let (mut loads, mut sort_counters) = (Loads::none(), Buffer::empty());
+        let mut list = ContactList::new(device, model, disks, plan::tiles_for(model))?;
+        let mut sort_counters = Buffer::empty();
         mesh.set_lazy(!list.uses_the_mesh());
         match cache {
             Some(cache) if Tiles(cache.get("tiles")?) == list.tiles() => {
                 list.restore(device, cache, model.disks)?;
             }
-            _ => arrange::sort_in_space(
-                device,
-                (disks, mesh),
-                (&mut list, &mut loads),
-                &mut sort_counters,
-            )?,
+            _ => arrange::sort_in_space(device, (disks, mesh), &list, &mut sort_counters)?,
         }
         Ok(Self {
             sweeps: Sweeps::new(device, model, &list)?,
             list,
-            loads,
+            projection: Projection::new(),
             sort_counters,
             likely_rounds: 0.0,
         })
@@ -97,47 +92,18 @@ impl<R: Real> Contacts<R> {
         self.list.walls().map_or(Ok(Vec::new()), |walls| walls.impulses(device))
     }
 
-    pub fn save<'a>(
-        &'a self,
-        device: &Device,
-        disks: &'a Disks<R>,
-        cache: &mut Cache<'a>,
-    ) -> Result<()> {
+    pub fn save<'a>(&'a self, device: &Device, cache: &mut Cache<'a>) -> Result<()> {
         cache.put("tiles", &self.list.tiles().0);
-        cache.put_list("loads", &self.loads.list(device, &self.list)?);
-        cache.put("loads/schedule", &self.loads.schedule);
-        cache.put_buffers(
-            device,
-            self.list.cached().chain([("loads/walls", disks.wall_loads().bytes())]),
-        )
+        self.projection.save(device, cache)?;
+        cache.put_buffers(device, self.list.cached())
     }
 
-    /// The contacts must have been listed.
-    pub fn restore_loads(
-        &mut self,
-        device: &Device,
-        disks: &mut Disks<R>,
-        cache: &Cache<'_>,
-    ) -> Result<()> {
-        cache.fill_buffers(
-            device,
-            [("loads/walls", disks.wall_loads_mut().bytes_mut())].into_iter(),
-        )?;
-        self.loads.schedule = cache.get("loads/schedule")?;
-        self.loads.assign(device, &self.list, &cache.get_list("loads")?)
+    pub fn projection(&mut self) -> &mut Projection<R> {
+        &mut self.projection
     }
 
     pub fn cached_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut Bytes)> {
         self.list.cached_mut()
-    }
-
-    pub fn back_up_loads(&mut self, device: &Device) -> Result<()> {
-        self.loads.back_up(device, &self.list)
-    }
-
-    /// The contacts must have been listed again as they were.
-    pub fn roll_back_loads(&mut self, device: &Device) -> Result<()> {
-        self.loads.roll_back(device, &self.list)
     }
 
     /// Moves the anchors to the trial positions, and lists the contacts there.
@@ -148,13 +114,11 @@ impl<R: Real> Contacts<R> {
         }
         scene.disks.reanchor(device)?;
         scene.machine.lap(Stage::Mesh)?;
-        self.loads.transfer(device, scene.model, (scene.disks, &self.list), false)?;
         self.list_for(scene, method)?;
-        self.loads.transfer(device, scene.model, (scene.disks, &self.list), true)?;
         scene.machine.lap(Stage::Lists)
     }
 
-    /// Lists the contacts at the anchors, unless `method` tests all pairs. It spoils any loads.
+    /// Lists the contacts at the anchors, unless `method` tests all pairs.
     pub fn list_for(&mut self, scene: &mut Scene<'_, R>, method: Overlaps) -> Result<()> {
         let Scene { machine, model, disks, mesh, .. } = scene;
         if method == Overlaps::Sequential {
@@ -162,13 +126,8 @@ impl<R: Real> Contacts<R> {
         }
         for sorted in [false, true] {
             if sorted {
-                let Self { list, loads, sort_counters, .. } = self;
-                arrange::sort_in_space(
-                    &machine.device,
-                    (disks, mesh),
-                    (list, loads),
-                    sort_counters,
-                )?;
+                let (list, counters) = (&self.list, &mut self.sort_counters);
+                arrange::sort_in_space(&machine.device, (disks, mesh), list, counters)?;
             }
             if self.list.make(&machine.device, model, (disks, mesh))? {
                 return Ok(());

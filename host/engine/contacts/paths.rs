@@ -7,15 +7,11 @@ use diskflip_kernels::state::Coarsen;
 use diskflip_kernels::{Peak, Real};
 
 use super::Scene;
-use super::walls::Walls;
+use super::walls::Barriers;
 use crate::Result;
 
 /// A move that sweeps past more disks than this is too long even to test.
 const MOST_DISKS_PASSED: f64 = 64.0;
-/// No shorter move takes a centre through a wall.
-const SHORTEST_CROSSING: f64 = 0.49;
-/// No shorter move takes a disk through a gap that is 1% too narrow for it.
-const SHORTEST_SQUEEZE: f64 = 0.125;
 
 /// Where a path ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,14 +19,18 @@ pub(super) enum Stretch {
     /// Before correction.
     Free,
     Corrected,
+    /// Likewise, in a part of a step that has already been halved.
+    CorrectedPart,
 }
 
 /// Why a step has to be redone in halves.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine) enum Trouble {
     LongMove,
     PassThrough,
     ThroughWall,
+    /// A disk has been put back on its side of a gap, where it may overlap another.
+    TurnedBack,
     /// Correction moved a disk much farther than the step did.
     Buckling,
     /// It used up its sweeps.
@@ -42,7 +42,9 @@ impl fmt::Display for Trouble {
         formatter.write_str(match self {
             Self::LongMove => "a disk moved too far",
             Self::PassThrough => "two disks passed through each other",
-            Self::ThroughWall => "a disk passed through a wall",
+            Self::ThroughWall | Self::TurnedBack => {
+                "a disk passed through a wall, an obstacle or a gap too narrow for it"
+            }
             Self::Buckling | Self::NoConvergence => "overlap correction did not converge",
         })
     }
@@ -51,7 +53,7 @@ impl fmt::Display for Trouble {
 /// Tests the paths from the good positions to the end of a stretch, none of which is over `longest`.
 pub(super) fn check_paths<R: Real>(
     scene: &mut Scene<'_, R>,
-    walls: Option<&Walls>,
+    barriers: Option<&Barriers>,
     stretch: Stretch,
     longest: f64,
 ) -> Result<Option<Trouble>> {
@@ -60,13 +62,16 @@ pub(super) fn check_paths<R: Real>(
     if longest > model.narrowest[0].min(model.narrowest[1]) / 4.0 {
         return Ok(Some(Trouble::LongMove));
     }
-    let is_final = stretch == Stretch::Corrected;
+    let is_final = stretch != Stretch::Free;
     let end = if is_final { disks.trial() } else { disks.uncorrected() };
-    if let Some(walls) = walls
-        && longest > if is_final { SHORTEST_SQUEEZE } else { SHORTEST_CROSSING }
-        && walls.are_crossed(device, (model, disks), end, is_final)?
-    {
-        return Ok(Some(Trouble::ThroughWall));
+    if let Some(barriers) = barriers {
+        let gaps = [is_final, stretch == Stretch::CorrectedPart];
+        let found = barriers.test(device, (model, disks), (end, longest), gaps)?;
+        if found.peak(Peak::Crossed) != 0 {
+            return Ok(Some(Trouble::ThroughWall));
+        } else if found.peak(Peak::TurnedBack) != 0 {
+            return Ok(Some(Trouble::TurnedBack));
+        }
     }
     if longest <= PassThrough::<R>::HARMLESS_MOVE {
         return Ok(None);

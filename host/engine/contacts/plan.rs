@@ -71,7 +71,7 @@ pub(super) fn cell_skin<R>(model: &Model<R>) -> Option<f64> {
 }
 
 /// No list of this run has a wider one.
-pub(super) fn widest_skin<R>(model: &Model<R>) -> f64 {
+pub(in crate::engine) fn widest_skin<R>(model: &Model<R>) -> f64 {
     cell_skin(model).unwrap_or(0.0).max(mesh_skin(1.0, 1.0))
 }
 

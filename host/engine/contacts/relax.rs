@@ -70,7 +70,6 @@ impl<R: Real> Contacts<R> {
                 growth: growth * allowance(scene.model),
                 rebound,
                 turns: [1; 3],
-                gaps: None,
                 is_fresh: false,
             };
             if self.sweep(scene, &bounce, &mut correction)?

@@ -1,16 +1,13 @@
-//! Launching rounds of correction, by each of the methods.
+//! Launching rounds of reflection, by each of the methods.
 
 use std::ops::Range;
 
-use diskflip_kernels::contacts::walls::{ApplyWallLoads, BounceOffWalls};
-use diskflip_kernels::contacts::{
-    ApplyLoads, ApplyPushes, Carry, Cores, Reflect, SumPushes, SweepAllPairs, Visit,
-};
+use diskflip_kernels::contacts::walls::BounceOffWalls;
+use diskflip_kernels::contacts::{ApplyPushes, Cores, Reflect, SumPushes, SweepAllPairs, Visit};
 use diskflip_kernels::{Real, View};
 
 use super::Scene;
 use super::list::ContactList;
-use super::loads::{Gaps, Loads};
 use super::wave::{Band, Wave};
 use crate::Result;
 use crate::config::Overlaps;
@@ -19,8 +16,6 @@ use crate::engine::model::Model;
 
 /// Enough that a CPU's thread seldom waits for another's last tile.
 const TILES_PER_THREAD: usize = 16;
-/// The most by which a loaded pair's slack is multiplied.
-const MOST_WIDENING: u32 = 4;
 /// `sequential` tests about this many pairs between looks for an interrupt.
 const PAIRS_PER_LAUNCH: usize = 1 << 27;
 
@@ -33,19 +28,8 @@ pub(super) struct Bounce {
     pub rebound: f64,
     /// The most sweeps of a tile in the first round, the second, and each later one.
     pub turns: [u32; 3],
-    /// If loads are carried.
-    pub gaps: Option<Gaps>,
     /// Whether these are the first rounds of a step.
     pub is_fresh: bool,
-}
-
-impl Bounce {
-    /// A crowd that is slow to settle gets more slack. The next step takes it up again.
-    fn gaps_in(&self, round: u32) -> Option<Gaps> {
-        let widening =
-            if self.is_fresh { (round - 1).clamp(1, MOST_WIDENING) } else { MOST_WIDENING };
-        self.gaps.map(|gaps| Gaps { widest_gap: widening as f32 * gaps.widest_gap, ..gaps })
-    }
 }
 
 pub(super) struct Sweeps<R> {
@@ -94,62 +78,29 @@ impl<R: Real> Sweeps<R> {
         matches!(method, Overlaps::Reflect | Overlaps::Carry) && self.wave.has_bands()
     }
 
-    /// Pushes the trial state by the loads, times `scale`, of the pairs in which that is over `threshold`.
-    ///
-    /// # Safety
-    /// The list and the loads must be of the disks' present order.
-    pub unsafe fn apply_loads(
-        scene: &mut Scene<'_, R>,
-        (list, loads): (&ContactList<R>, &Loads),
-        bounce: &Bounce,
-        [scale, threshold]: [f32; 2],
-    ) -> Result<()> {
-        let Some(loads) = bounce.gaps.map(|gaps| loads.with_gaps(gaps)) else {
-            return Ok(());
-        };
-        let (cores, pairs, positions) =
-            (cores(scene, bounce), list.pairs(), scene.disks.positions().view());
-        if let Some(walls) = list.walls() {
-            let contacts = walls.contacts(cores, scene.disks.wall_loads().view());
-            let apply = ApplyWallLoads { contacts, scale, threshold, positions };
-            // SAFETY: the caller's promise.
-            unsafe { walls.launch(&scene.machine.device, &apply) }?;
-        }
-        let (device, tiles) = (&scene.machine.device, list.tiles());
-        let (launches, len) =
-            if device.queues() { (1, tiles.count()) } else { (4, tiles.per_phase()) };
-        tiles.phases().take(launches).try_for_each(|phase| {
-            let apply = ApplyLoads { cores, pairs, phase, loads, scale, threshold, positions };
-            // SAFETY: the caller's promise.
-            unsafe { device.launch(&apply, len) }
-        })
-    }
-
     /// Rounds after one that finds no overlap do nothing, so launching too many changes nothing.
     ///
     /// # Safety
-    /// As for `apply_loads`.
+    /// The list must be of the disks' present order.
     pub unsafe fn launch(
         &self,
         scene: &Scene<'_, R>,
-        (list, loads): (&ContactList<R>, &Loads),
+        list: &ContactList<R>,
         bounce: &Bounce,
         mut rounds: Range<u32>,
     ) -> Result<()> {
         let Some(walls) = list.walls() else {
             // SAFETY: the caller's promise.
-            return unsafe { self.between_disks(scene, (list, loads), bounce, rounds) };
+            return unsafe { self.between_disks(scene, list, bounce, rounds) };
         };
-        let Gaps { firm_margin, widest_gap, .. } = bounce.gaps.unwrap_or_default();
         let has_tiles = matches!(bounce.method, Overlaps::Reflect | Overlaps::Carry);
-        let wall_loads = bounce.gaps.map_or(View::EMPTY, |_| scene.disks.wall_loads().view());
         rounds.try_for_each(|round| {
             let off_walls = BounceOffWalls {
-                contacts: walls.contacts(cores(scene, bounce), wall_loads),
+                cores: cores(scene, bounce),
+                walls: walls.view(),
+                near: walls.near(),
+                impulses: walls.impulse_sums(),
                 coarse_space: scene.model.coarse_space,
-                margin: firm_margin,
-                widest_gap,
-                renews: bounce.is_fresh && round == 1,
                 round,
                 tiles: list.tiles(),
                 anchors: scene.disks.anchors().view(),
@@ -158,18 +109,18 @@ impl<R: Real> Sweeps<R> {
             };
             // SAFETY: the caller's promise.
             unsafe {
-                walls.launch(&scene.machine.device, &off_walls)?;
-                self.between_disks(scene, (list, loads), bounce, round..round + 1)
+                scene.machine.device.launch(&off_walls, walls.near_count())?;
+                self.between_disks(scene, list, bounce, round..round + 1)
             }
         })
     }
 
     /// # Safety
-    /// As for `apply_loads`.
+    /// As for `launch`.
     unsafe fn between_disks(
         &self,
         scene: &Scene<'_, R>,
-        (list, loads): (&ContactList<R>, &Loads),
+        list: &ContactList<R>,
         bounce: &Bounce,
         mut rounds: Range<u32>,
     ) -> Result<()> {
@@ -183,11 +134,7 @@ impl<R: Real> Sweeps<R> {
                     self.wave.bands(rounds).try_for_each(|Band { round, phase, first, len }| {
                         let turns = turns[(round as usize).min(turns.len()) - 1];
                         let visit = Visit { cores, pairs, phase, first, round, turns, awake };
-                        let renews = bounce.is_fresh && round == 1;
-                        match bounce.gaps_in(round).map(|gaps| loads.with_gaps(gaps)) {
-                            Some(loads) => device.launch(&Carry { visit, loads, renews }, len),
-                            None => device.launch(&Reflect(visit), len),
-                        }
+                        device.launch(&Reflect(visit), len)
                     })
                 }
                 Overlaps::Summed => rounds.try_for_each(|round| {

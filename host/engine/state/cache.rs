@@ -32,7 +32,7 @@ pub(in crate::engine) use cached;
 
 impl<'a> Cache<'a> {
     /// Goes up whenever the name, meaning or size of any piece changes.
-    pub const LAYOUT: u32 = 2;
+    pub const LAYOUT: u32 = 3;
 
     pub fn damaged(name: &str) -> Error {
         Error::Input(format!("the checkpoint is damaged: its `{name}` does not fit its disks"))

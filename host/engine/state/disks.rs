@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use diskflip_kernels::contacts::walls::WallLoad;
 use diskflip_kernels::motion::Control;
 use diskflip_kernels::random::philox;
 use diskflip_kernels::sorting::arrange::Gather;
@@ -12,7 +11,6 @@ use diskflip_kernels::state::{Reanchor, Travel, crossings};
 use diskflip_kernels::{Point, Position, Real, Species, Traits, View, coarse};
 
 use super::{Cache, cached};
-use crate::config::Overlaps;
 use crate::device::{Buffer, Bytes, Device};
 use crate::engine::model::Model;
 use crate::{Frame, Kind, Result};
@@ -38,8 +36,6 @@ pub(in crate::engine) struct Disks<R: Real> {
     uncorrected: Buffer<Position<R>>,
     /// Empty if there are none.
     controls: Buffer<Control<R>>,
-    /// Empty unless walls carry loads.
-    wall_loads: Buffer<[WallLoad; 2]>,
     /// Empty unless the box deforms, or once did: see [`State::travel`](super::State::travel).
     travel: Buffer<[f64; 2]>,
     /// Counts the changes of order, so that other stages can tell when their lists are void.
@@ -90,8 +86,7 @@ impl<R: Real> Disks<R> {
         (frame, corrected): (&Frame, &[bool]),
         cache: Option<&Cache<'_>>,
     ) -> Result<Self> {
-        let (n, settings) = (model.disks, &model.settings);
-        let loads_walls = settings.has_walls() && settings.solver.overlaps == Overlaps::Carry;
+        let n = model.disks;
         assert!(frame.types.iter().all(|&kind| (kind as usize) < model.traits.len()));
         let mut disks = Self {
             traits: Buffer::holding(device, &model.traits)?,
@@ -106,7 +101,6 @@ impl<R: Real> Disks<R> {
             trial_headings: Buffer::empty(),
             uncorrected: Buffer::new(device, n)?,
             controls: Buffer::empty(),
-            wall_loads: Buffer::zeroed(device, if loads_walls { n } else { 0 })?,
             travel: Buffer::empty(),
             sorts: 0,
         };
@@ -215,14 +209,6 @@ impl<R: Real> Disks<R> {
         &self.controls
     }
 
-    pub fn wall_loads(&self) -> &Buffer<[WallLoad; 2]> {
-        &self.wall_loads
-    }
-
-    pub fn wall_loads_mut(&mut self) -> &mut Buffer<[WallLoad; 2]> {
-        &mut self.wall_loads
-    }
-
     pub fn travel(&self) -> &Buffer<[f64; 2]> {
         &self.travel
     }
@@ -265,7 +251,7 @@ impl<R: Real> Disks<R> {
     }
 
     /// Every buffer that has an item for each disk, or is empty.
-    pub fn columns(&mut self) -> [&mut Bytes; 13] {
+    pub fn columns(&mut self) -> [&mut Bytes; 12] {
         [
             self.ids.bytes_mut(),
             self.types.bytes_mut(),
@@ -278,7 +264,6 @@ impl<R: Real> Disks<R> {
             self.uncorrected.bytes_mut(),
             self.controls.bytes_mut(),
             self.radii.bytes_mut(),
-            self.wall_loads.bytes_mut(),
             self.travel.bytes_mut(),
         ]
     }
@@ -341,6 +326,11 @@ impl<R: Real> Disks<R> {
             std::mem::swap(&mut self.headings, &mut self.trial_headings);
         }
         Ok(())
+    }
+
+    /// Takes the trial positions back to where the free move put them.
+    pub fn undo_corrections(&mut self, device: &Device) -> Result<()> {
+        self.trial.copy_from(device, &self.uncorrected)
     }
 
     /// Marks every disk as not corrected.

@@ -71,12 +71,6 @@ fn any_number_of_threads_gives_the_same_bits() {
 fn carried_loads_give_the_same_bits_on_any_number_of_threads() {
     let settings = settings("abp-dense", 16_001, "system.packing_fraction=0.8 dt=0.03");
     let expected = after(&settings, &one_thread(), 200);
-    let carried = Simulation::load_with_resources(&expected[..], &one_thread()).unwrap();
-    let mut reflecting = settings.clone();
-    reflecting.solver.overlaps = crate::config::Overlaps::Reflect;
-    let mut reflecting = start(&reflecting, &one_thread());
-    reflecting.advance(200).unwrap();
-    assert!(2 * carried.statistics().overlap_rounds < reflecting.statistics().overlap_rounds);
     for threads in [2, 3, 16, 64] {
         assert!(
             after(&settings, &Resources { threads, ..one_thread() }, 200) == expected,

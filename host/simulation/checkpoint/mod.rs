@@ -123,7 +123,7 @@ impl<'a> Checkpoint<'a> {
         Task::Build.check_room(state.frame.len())?;
         let mut notes: Vec<_> = settings.changed_tables().collect();
         if cache.is_none() {
-            notes.push("the checkpoint comes from another version of diskflip, so the run goes on correctly, though not bit for bit as it would have there".into());
+            notes.push("the checkpoint comes from another version of diskflip, so its cache was rebuilt: the run goes on correctly, though not bit for bit as it would have there".into());
         }
         let origin = Origin { state, cache, arrival: Arrival::Stored, notes };
         Ok(Simulation {

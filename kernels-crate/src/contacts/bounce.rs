@@ -1,7 +1,5 @@
 //! The one rule for an overlap: a pair that is δ too close ends up δ too far apart.
 
-use core::sync::atomic::Ordering::Relaxed;
-
 use crate::{Position, Real, Space, Species, Sum, Tally, Vectors, View, length_squared};
 
 /// The overlap that is left alone. With rounding, none is deeper than 10⁻⁶.
@@ -36,10 +34,10 @@ pub struct Overlaps<'a, R: Real, const W: usize> {
 }
 
 /// Per pair: the vector from the first centre to the second, and its length.
-pub(super) struct Lines<R, const W: usize> {
+struct Lines<R, const W: usize> {
     x: [R; W],
     y: [R; W],
-    pub distances: [R; W],
+    distances: [R; W],
 }
 
 /// The sum of the nearest whole numbers, which unlike a sum of floats does not depend on order.
@@ -101,7 +99,7 @@ impl<R: Real> Cores<R> {
 
     /// The lines of centres.
     #[inline(always)]
-    pub(super) fn lines<const W: usize>(&self, [from, to]: &[[[R::Word; W]; 2]; 2]) -> Lines<R, W> {
+    fn lines<const W: usize>(&self, [from, to]: &[[[R::Word; W]; 2]; 2]) -> Lines<R, W> {
         let mut lines = Lines { x: [R::ZERO; W], y: [R::ZERO; W], distances: [R::ZERO; W] };
         let [across, up] = self.space.between_lanes(from, to);
         for k in 0..W {
@@ -125,7 +123,7 @@ impl<R: Real> Cores<R> {
     /// The lever is the contact distance, where a bounce has its midpoint. The distance before the
     /// bounce would bias the pressure.
     #[inline(always)]
-    pub(super) fn push<const W: usize>(
+    fn push<const W: usize>(
         &self,
         overlaps: &Overlaps<'_, R, W>,
         lines: &Lines<R, W>,
@@ -179,31 +177,6 @@ impl<R: Real> Cores<R> {
             }
         }
         shares
-    }
-
-    /// As `displace`, while other threads move the same disks. Whole steps add up alike in any order.
-    #[inline(always)]
-    pub(super) fn displace_atomically<const W: usize>(
-        &self,
-        overlaps: &Overlaps<'_, R, W>,
-        moves: &[[R; W]; 2],
-    ) {
-        let shares = self.signed_shares(&overlaps.pairs);
-        for side in 0..2 {
-            for k in (0..W).filter(|&k| k < overlaps.len && shares[side][k] != R::ZERO) {
-                for axis in 0..2 {
-                    let by = moves[axis][k] * shares[side][k];
-                    let steps = R::to_steps(self.space.pushed(axis, R::Word::default(), by));
-                    let word = 2 * overlaps.pairs[k][side] as usize + axis;
-                    if size_of::<R>() == 4 {
-                        self.positions.cast::<u32>().atomic(word).fetch_add(steps as u32, Relaxed);
-                    } else {
-                        let steps = (steps << (64 - R::GRID_BITS)) as i64;
-                        self.positions.cast::<i64>().atomic(word).fetch_add(steps, Relaxed);
-                    }
-                }
-            }
-        }
     }
 
     /// Moves the pairs apart at once, each disk by its share.

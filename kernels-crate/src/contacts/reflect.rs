@@ -1,8 +1,8 @@
 //! Correction by reflection: disjoint pairs bounce apart, colour by colour.
 
+use super::Cores;
 use super::bounce::Overlaps;
-use super::sweep::{Rule, Visit, distances, overlapping};
-use super::{Cores, Pairs};
+use super::sweep::{Rule, Visit};
 use crate::intrinsics::LANES;
 use crate::kernel::in_lanes;
 use crate::{Kernel, Real, Tally, Vectors};
@@ -16,21 +16,10 @@ struct Reflection;
 
 impl<R: Real> Rule<R> for Reflection {
     #[inline(always)]
-    fn picks<V: Vectors>(
-        &self,
-        cores: &Cores<R>,
-        pairs: &Pairs<R>,
-        place: impl Fn(usize) -> usize,
-    ) -> u64 {
-        overlapping::<R, V>(&distances::<R, V>(cores, pairs, &place))
-    }
-
-    #[inline(always)]
     fn act<V: Vectors>(
         &self,
         cores: &Cores<R>,
         picked: &Overlaps<'_, R, LANES>,
-        _: impl Fn(usize) -> usize,
         tally: &mut Tally,
     ) {
         cores.displace::<LANES, V>(picked, &cores.bounce(picked, tally));
@@ -46,6 +35,6 @@ impl<R: Real> Kernel for Reflect<R> {
 impl<R: Real> Reflect<R> {
     #[inline(always)]
     fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
-        self.0.sweep::<V, _>(index, |_| Reflection, tally);
+        self.0.sweep::<V>(index, &Reflection, tally);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bounce::Overlaps;
 use super::prefetch::TilePrefetcher;
-use super::sweep::{Rule, Sweep, distances, overlapping};
+use super::sweep::{Rule, Sweep};
 use super::{Cores, Pairs};
 use crate::intrinsics::LANES;
 use crate::kernel::in_lanes;
@@ -34,27 +34,16 @@ impl<R: Real> SumPushes<R> {
     fn lanes<const W: usize, V: Vectors>(&self, index: usize, tally: &mut Tally) {
         let tile = self.pairs.tiles.tile(self.phase, index);
         let mut sweep = Sweep::new(&self.cores, &self.pairs, tile, TilePrefetcher::default());
-        sweep.run::<V, _>((1, false), |_| self, tally);
+        sweep.run::<V>((1, false), self, tally);
     }
 }
 
-impl<R: Real> Rule<R> for &SumPushes<R> {
-    #[inline(always)]
-    fn picks<V: Vectors>(
-        &self,
-        cores: &Cores<R>,
-        pairs: &Pairs<R>,
-        place: impl Fn(usize) -> usize,
-    ) -> u64 {
-        overlapping::<R, V>(&distances::<R, V>(cores, pairs, &place))
-    }
-
+impl<R: Real> Rule<R> for SumPushes<R> {
     #[inline(always)]
     fn act<V: Vectors>(
         &self,
         cores: &Cores<R>,
         picked: &Overlaps<'_, R, LANES>,
-        _: impl Fn(usize) -> usize,
         tally: &mut Tally,
     ) {
         tally.raise(Peak::Round, self.round);

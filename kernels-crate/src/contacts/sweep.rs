@@ -1,4 +1,4 @@
-//! Going through a tile's pairs colour by colour, and acting on those that a [`Rule`] picks.
+//! Going through a tile's pairs colour by colour, and acting on those that overlap.
 
 use core::ops::Range;
 use core::sync::atomic::AtomicU32;
@@ -12,32 +12,18 @@ use crate::intrinsics::{LANES, group, keep_scalar};
 use crate::sorting::tiles::Tile;
 use crate::{Peak, Real, Tally, Vectors, View};
 
-/// What a sweep does.
+/// What a sweep does to the pairs that overlap.
 pub(super) trait Rule<R: Real> {
-    /// Bit k tells whether to act on the pair at `place(k)`.
-    fn picks<V: Vectors>(
-        &self,
-        cores: &Cores<R>,
-        pairs: &Pairs<R>,
-        place: impl Fn(usize) -> usize,
-    ) -> u64;
-
-    fn act<V: Vectors>(
-        &self,
-        cores: &Cores<R>,
-        picked: &Overlaps<'_, R, LANES>,
-        place: impl Fn(usize) -> usize,
-        tally: &mut Tally,
-    );
+    fn act<V: Vectors>(&self, cores: &Cores<R>, picked: &Overlaps<'_, R, LANES>, tally: &mut Tally);
 }
 
-/// The squared distances of the pairs at `place(k)`, and their contact distances.
+/// Bit k tells whether the pair at `place(k)` overlaps.
 #[inline(always)]
-pub(super) fn distances<R: Real, V: Vectors>(
+fn overlapping<R: Real, V: Vectors>(
     cores: &Cores<R>,
     pairs: &Pairs<R>,
-    place: &impl Fn(usize) -> usize,
-) -> [[R; LANES]; 2] {
+    place: impl Fn(usize) -> usize,
+) -> u64 {
     // A GPU reads the pair in one access. A CPU has no registers for copies.
     let disk = |k: usize, side: usize| {
         if LANES == 1 { pairs.disks.get(place(k))[side] } else { pairs.disks.at(place(k))[side] }
@@ -56,7 +42,11 @@ pub(super) fn distances<R: Real, V: Vectors>(
     for k in 0..LANES {
         squared[k] = x[k] * x[k] + y[k] * y[k];
     }
-    [squared, contacts(cores, pairs, place)]
+    let mut limits = contacts(cores, pairs, &place);
+    for k in 0..LANES {
+        limits[k] = Cores::limit(limits[k]);
+    }
+    V::below(&squared, &limits)
 }
 
 #[inline(always)]
@@ -72,16 +62,6 @@ fn contacts<R: Real>(
         }
     }
     contacts
-}
-
-/// Bit k tells whether pair k overlaps.
-#[inline(always)]
-pub(super) fn overlapping<R: Real, V: Vectors>([squared, contacts]: &[[R; LANES]; 2]) -> u64 {
-    let mut limits = [R::ZERO; LANES];
-    for k in 0..LANES {
-        limits[k] = Cores::limit(contacts[k]);
-    }
-    V::below(squared, &limits)
 }
 
 /// Pairs that one member of a group tests before it acts on any.
@@ -134,17 +114,16 @@ impl<'a, R: Real> Sweep<'a, R> {
         Self { cores, pairs, tile, first, colours, prefetcher, picks: [0; _], disturbed: 0 }
     }
 
-    /// Lists the pairs that `rule` picks, with no branch on any, and counts them.
+    /// Lists the pairs that overlap, with no branch on any, and counts them.
     #[inline(always)]
     fn sift<V: Vectors>(
         &mut self,
         (cores, pairs): (&Cores<R>, &Pairs<R>),
-        rule: &impl Rule<R>,
         places: Range<usize>,
     ) -> usize {
         let (first, len) = (places.start, places.end - places.start);
         if LANES == 1 {
-            return rule.picks::<V>(cores, pairs, |_| first) as usize;
+            return overlapping::<R, V>(cores, pairs, |_| first) as usize;
         }
         let (mut count, picks) = (0, &mut self.picks);
         let mut record = |offset: usize, bits: u64| {
@@ -156,7 +135,7 @@ impl<'a, R: Real> Sweep<'a, R> {
             self.prefetcher.advance(pairs.disks, cores.positions, pairs.tile_masks);
             record(
                 offset,
-                rule.picks::<V>(
+                overlapping::<R, V>(
                     cores,
                     pairs,
                     #[inline(always)]
@@ -166,7 +145,7 @@ impl<'a, R: Real> Sweep<'a, R> {
         }
         let (offset, rest) = (len - len % LANES, len % LANES);
         if rest > 0 {
-            let bits = rule.picks::<V>(
+            let bits = overlapping::<R, V>(
                 cores,
                 pairs,
                 #[inline(always)]
@@ -207,7 +186,7 @@ impl<'a, R: Real> Sweep<'a, R> {
             (if group::rank() == 0 { places.start } else { places.end }, 1, 1)
         };
         while start < places.end {
-            let count = self.sift::<V>((cores, pairs), rule, start..places.end.min(start + batch));
+            let count = self.sift::<V>((cores, pairs), start..places.end.min(start + batch));
             let mut done = 0;
             while done < count {
                 let place = |k: usize| {
@@ -227,7 +206,7 @@ impl<'a, R: Real> Sweep<'a, R> {
                 ];
                 let contacts = contacts(cores, pairs, &place);
                 let picked = Overlaps { len: count - done, pairs: listed, words, contacts };
-                rule.act::<V>(cores, &picked, place, tally);
+                rule.act::<V>(cores, &picked, tally);
                 for k in 0..LANES {
                     let mask = |side: usize| pairs.tile_masks.get(listed[k][side] as usize);
                     self.disturbed |= mask(0) | mask(1);
@@ -241,35 +220,35 @@ impl<'a, R: Real> Sweep<'a, R> {
 
     /// Tests the pairs of all colours at once, which saves a block from waiting between them.
     #[inline(always)]
-    fn picks_any<V: Vectors>(&self, rule: &impl Rule<R>) -> bool {
+    fn picks_any<V: Vectors>(&self) -> bool {
         let (mut place, mut picked) = (self.first + group::rank(), 0);
         let end = self.first + self.pairs.end(self.tile, COLOURS - 1);
         while place < end {
-            picked |= rule.picks::<V>(self.cores, self.pairs, |_| place);
+            picked |= overlapping::<R, V>(self.cores, self.pairs, |_| place);
             place += group::SIZE;
         }
         group::any(picked != 0)
     }
 
-    /// Goes round the colours until a whole turn has picked nothing, or at most `turns` times. The
-    /// rule is made from the number of the turn. Returns whether the tile is left clean.
+    /// Goes round the colours until a whole turn has picked nothing, or at most `turns` times.
+    /// Returns whether the tile is left clean.
     #[inline(always)]
-    pub fn run<V: Vectors, T: Rule<R>>(
+    pub fn run<V: Vectors>(
         &mut self,
         (turns, may_be_clean): (u32, bool),
-        rule: impl Fn(u32) -> T,
+        rule: &impl Rule<R>,
         tally: &mut Tally,
     ) -> bool {
         let mut unchecked = self.colours;
         for turn in 0..turns {
-            let (rule, mut colours, mut start) = (rule(turn), self.colours, self.first);
-            if group::SIZE > 1 && (may_be_clean || turn > 0) && !self.picks_any::<V>(&rule) {
+            let (mut colours, mut start) = (self.colours, self.first);
+            if group::SIZE > 1 && (may_be_clean || turn > 0) && !self.picks_any::<V>() {
                 return true;
             }
             while colours != 0 && unchecked != 0 {
                 let colour = colours.trailing_zeros() as usize;
                 let end = self.first + self.pairs.end(self.tile, colour);
-                if self.colour::<V>(&rule, colour, start..end, tally) {
+                if self.colour::<V>(rule, colour, start..end, tally) {
                     unchecked = self.colours;
                 } else {
                     unchecked &= !(1 << colour);
@@ -314,12 +293,7 @@ impl<R: Real> Visit<R> {
     }
 
     #[inline(always)]
-    pub(super) fn sweep<V: Vectors, T: Rule<R>>(
-        &self,
-        index: usize,
-        rule: impl Fn(u32) -> T,
-        tally: &mut Tally,
-    ) {
+    pub(super) fn sweep<V: Vectors>(&self, index: usize, rule: &impl Rule<R>, tally: &mut Tally) {
         let tiles = self.pairs.tiles;
         let index = self.first as usize + index;
         let index = if index < tiles.per_phase() { index } else { index - tiles.per_phase() };
@@ -332,7 +306,7 @@ impl<R: Real> Visit<R> {
             next.map(|next| tiles.tile(self.phase, next))
         });
         let mut sweep = Sweep::new(&self.cores, &self.pairs, tile, prefetcher);
-        let clean = sweep.run::<V, T>((self.turns, self.round > 1), rule, tally);
+        let clean = sweep.run::<V>((self.turns, self.round > 1), rule, tally);
         if group::rank() == 0 {
             self.awake_flag(index).store(!clean as u32, Relaxed);
         }

@@ -19,11 +19,11 @@ macro_rules! for_each_index {
 
 #[inline(always)]
 pub fn merge(mine: &Tally, total: *mut Tally) {
-    for_each_index!(k in mine.peaks, [0 1 2 3 4 5 6 7 8 9 10 11 12 13], {
+    for_each_index!(k in mine.peaks, [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17], {
         // SAFETY: `total` is valid, and only touched atomically during a launch.
         raise(unsafe { AtomicU32::from_ptr(&raw mut (*total).peaks[k]) }, mine.peaks[k]);
     });
-    for_each_index!(k in mine.sums, [0 1 2 3 4 5 6 7 8 9 10 11], {
+    for_each_index!(k in mine.sums, [0 1 2 3 4 5 6 7 8 9 10 11 12], {
         // SAFETY: as above.
         add(unsafe { AtomicI64::from_ptr(&raw mut (*total).sums[k]) }, mine.sums[k]);
     });
@@ -47,7 +47,7 @@ fn raise(peak: &AtomicU32, value: u32) {
 }
 
 #[inline(always)]
-fn add(total: &AtomicI64, value: i64) {
+pub fn add(total: &AtomicI64, value: i64) {
     if !is_unused(value)
         && let Some(sum) = reduce(value, value != 0, i64::wrapping_add)
     {
@@ -58,7 +58,7 @@ fn add(total: &AtomicI64, value: i64) {
 /// Combines the values of a whole warp, if any `counts`, and gives the result to its first lane.
 #[inline(always)]
 fn reduce<T: bytemuck::Pod>(mut value: T, counts: bool, combine: impl Fn(T, T) -> T) -> Option<T> {
-    // SAFETY: blocks are whole warps, and every thread of a launch reports once.
+    // SAFETY: blocks are whole warps, and all their threads report together.
     unsafe {
         if ballot(u32::MAX, counts) == 0 {
             return None;

@@ -50,6 +50,8 @@ pub mod group {
     use crate::device::intrinsics::warp::{WARP_SIZE, ballot, lane_id};
     use crate::device::intrinsics::{shared_array, thread};
 
+    pub use crate::device::report::add;
+
     pub const SIZE: usize = crate::GPU_GROUP;
     pub const VECTOR_WIDTH: usize = 1;
     const WARPS: usize = SIZE / WARP_SIZE as usize;

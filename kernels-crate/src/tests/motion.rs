@@ -50,6 +50,7 @@ impl<R: Real> Disks<R> {
             noise,
             terms: self.terms,
             spin: R::ZERO,
+            drive_scale: 0.0,
             species: Species {
                 of_disk: input(&self.types),
                 traits: input(&self.traits),

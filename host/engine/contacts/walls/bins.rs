@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use diskflip_kernels::contacts::walls::Piece;
+use diskflip_kernels::contacts::walls::{LEG, Piece, Walls};
 
 use crate::config::Side;
+use crate::device::{Buffer, Device};
+use crate::engine::contacts::plan::widest_skin;
 use crate::engine::model::Model;
 use crate::walls::{BOX_SIDES, Region};
-use crate::{Error, Result, Settings};
+use crate::{Error, Frame, Result, Settings};
 
 /// Of pieces in all cells together.
 const MOST_ENTRIES: usize = 1 << 27;
@@ -24,47 +26,84 @@ pub(in crate::engine) fn wall_names(settings: &Settings) -> impl Iterator<Item =
     sides.chain(settings.walls.iter().enumerate().map(|(index, wall)| wall.label(index)))
 }
 
-/// In the kernels' unit, with their images across the box's edges; and each wall's exposed
-/// length, in the user's units.
-pub(super) fn pieces<R>(model: &Model<R>) -> (Vec<Piece>, Vec<f64>) {
-    let (settings, [width, height]) = (&model.settings, model.shape.sides);
-    let (mut pieces, mut lengths) = (Vec::new(), Vec::new());
-    let region = Region::new(&settings.walls, model.box_size, settings.system.periodic);
-    let scaled = |point: [f64; 2]| point.map(|x| x / model.unit);
-    let mut add = |piece: Piece, wraps: [bool; 2]| {
-        let shifts =
-            |axis: usize| [0.0, -1.0, 1.0].into_iter().take(if wraps[axis] { 3 } else { 1 });
-        let offsets = shifts(0).flat_map(|x| shifts(1).map(move |y| [x * width, y * height]));
-        pieces.extend(offsets.filter_map(|offset| piece.image(offset)));
-    };
-    for [axis, end] in closed_sides(settings) {
+/// The ends of each closed side of the box, in the user's units.
+fn sides<R>(model: &Model<R>) -> impl Iterator<Item = [[f64; 2]; 2]> {
+    closed_sides(&model.settings).map(|[axis, end]| {
         let (mut from, mut to) = ([0.0; 2], model.box_size);
         (from[axis], to[axis]) = (end as f64 * to[axis], end as f64 * to[axis]);
-        // Its image catches a path that leaves the box at 0, and so comes in at the torus's far end.
-        add(Piece::segment(scaled(from), scaled(to), lengths.len() as u32), [true; 2]);
-        lengths.push(region.exposed_length_of_chain(&[[from, to]]));
-    }
-    for wall in &settings.walls {
-        let number = lengths.len() as u32;
-        if let Some((centre, radius)) = wall.circle() {
-            let holds_the_disks = wall.side == Some(Side::Inside);
-            let circle =
-                Piece::circle(scaled(centre), radius / model.unit, holds_the_disks, number);
-            add(circle, settings.system.periodic);
-        }
-        for [from, to] in wall.segments() {
-            add(Piece::segment(scaled(from), scaled(to), number), settings.system.periodic);
-        }
-        lengths.push(region.exposed_length(wall));
-    }
-    (pieces, lengths)
+        [from, to]
+    })
 }
 
-/// As in [`Walls`](diskflip_kernels::contacts::walls::Walls).
+/// Each wall's exposed length, in the user's units.
+pub(super) fn lengths<R>(model: &Model<R>) -> Vec<f64> {
+    let settings = &model.settings;
+    let region = Region::new(&settings.walls, model.box_size, settings.system.periodic);
+    let of_sides = sides(model).map(|side| region.exposed_length_of_chain(&[side]));
+    of_sides.chain(settings.walls.iter().map(|wall| region.exposed_length(wall))).collect()
+}
+
+/// A piece, and its images across the edges of the axes that it `wraps` round.
+fn images(
+    piece: Piece,
+    [width, height]: [f64; 2],
+    wraps: [bool; 2],
+) -> impl Iterator<Item = Piece> {
+    let shifts =
+        move |axis: usize| [0.0, -1.0, 1.0].into_iter().take(if wraps[axis] { 3 } else { 1 });
+    let offsets = shifts(0).flat_map(move |x| shifts(1).map(move |y| [x * width, y * height]));
+    offsets.filter_map(move |offset| piece.image(offset))
+}
+
+/// The walls, in the kernels' unit.
+pub(super) fn pieces<R>(model: &Model<R>) -> Vec<Piece> {
+    let (torus, periodic) = (model.shape.sides, model.settings.system.periodic);
+    let (mut pieces, mut numbers) = (Vec::new(), 0..);
+    let scaled = |point: [f64; 2]| point.map(|x| x / model.unit);
+    for ([from, to], number) in sides(model).zip(&mut numbers) {
+        // Its image catches a path that leaves the box at 0, and so comes in at the torus's far end.
+        pieces.extend(images(Piece::segment(scaled(from), scaled(to), number), torus, [true; 2]));
+    }
+    for (wall, number) in model.settings.walls.iter().zip(numbers) {
+        let circle = wall.circle().map(|(centre, radius)| {
+            let holds_the_disks = wall.side == Some(Side::Inside);
+            Piece::circle(scaled(centre), radius / model.unit, holds_the_disks, number)
+        });
+        let segments = wall
+            .segments()
+            .into_iter()
+            .map(|[from, to]| Piece::segment(scaled(from), scaled(to), number));
+        pieces.extend(circle.into_iter().chain(segments).flat_map(|p| images(p, torus, periodic)));
+    }
+    pieces
+}
+
+/// Likewise, as circles. Only those at an edge of the box have images.
+pub(super) fn pinned_disks<R>(model: &Model<R>, frame: &Frame) -> Vec<Piece> {
+    let (torus, species) = (model.shape.sides, &model.settings.species);
+    let pinned = (0..frame.len()).filter(|&disk| species[frame.types[disk] as usize].pinned);
+    let circles = pinned.flat_map(|disk| {
+        let centre = frame.positions[disk].map(|x| x / model.unit);
+        let radius = frame.diameter(disk) / model.unit / 2.0;
+        let wraps = [0, 1].map(|k| centre[k].min(torus[k] - centre[k]) < radius + reach(model));
+        images(Piece::circle(centre, radius, false, 0), torus, wraps)
+    });
+    circles.collect()
+}
+
+/// No kernel asks for a piece that is farther than this from a disk's centre.
+fn reach<R>(model: &Model<R>) -> f64 {
+    let widest = model.widest_moving;
+    (widest / 2.0 + 2.0 * widest_skin(model)).max(widest + LEG / 2.0) + LEG / 4.0
+}
+
+/// As in [`Walls`].
 pub(super) struct Bins {
-    pub cells: [u32; 2],
-    pub starts: Vec<u32>,
-    pub entries: Vec<u32>,
+    sides: [f64; 2],
+    cells: [u32; 2],
+    starts: Buffer<u32>,
+    entries: Buffer<u32>,
+    pieces: Buffer<Piece>,
 }
 
 struct Search<'a> {
@@ -99,9 +138,10 @@ impl Search<'_> {
 }
 
 impl Bins {
-    /// Each cell gets every piece that is within `reach` of it.
-    pub fn new(pieces: &[Piece], sides: [f64; 2], reach: f64, disks: usize) -> Result<Self> {
-        let budget = (2 * disks).max(pieces.len()).max(4096) as f64;
+    /// Each cell gets every piece that is within reach of it.
+    pub fn new<R>(device: &Device, model: &Model<R>, pieces: &[Piece]) -> Result<Self> {
+        let (sides, reach) = (model.shape.sides, reach(model));
+        let budget = (2 * model.disks).max(pieces.len()).max(4096) as f64;
         let width = (sides[0] * sides[1] / budget).sqrt().max(1.0);
         let [columns, rows] = sides.map(|side| (side / width).clamp(1.0, budget) as usize);
         let cell = [sides[0] / columns as f64, sides[1] / rows as f64];
@@ -121,7 +161,24 @@ impl Bins {
         for cell in 0..columns * rows {
             starts[cell + 1] += starts[cell];
         }
-        let entries = found.iter().map(|&[_, piece]| piece).collect();
-        Ok(Self { cells: [columns as u32, rows as u32], starts, entries })
+        let entries: Vec<_> = found.iter().map(|&[_, piece]| piece).collect();
+        Ok(Self {
+            sides,
+            cells: [columns as u32, rows as u32],
+            starts: Buffer::holding(device, &starts)?,
+            entries: Buffer::holding(device, &entries)?,
+            pieces: Buffer::holding(device, pieces)?,
+        })
+    }
+
+    pub fn view(&self) -> Walls {
+        Walls {
+            sides: self.sides,
+            cells: self.cells,
+            cells_per_length: [0, 1].map(|axis| self.cells[axis] as f64 / self.sides[axis]),
+            starts: self.starts.view(),
+            entries: self.entries.view(),
+            pieces: self.pieces.view(),
+        }
     }
 }

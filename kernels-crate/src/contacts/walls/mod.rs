@@ -1,6 +1,6 @@
 //! Hard walls: contacts with segments and circles that never move.
 //!
-//! Few disks are near a wall, and a wall needs no colour. So each round of correction begins with
+//! Few disks are near a wall, and a wall needs no colour. So each round of reflection begins with
 //! one launch that has a thread for each of those disks.
 
 mod bounce;
@@ -8,7 +8,8 @@ mod crossing;
 mod near;
 mod pieces;
 
-pub use bounce::{ApplyWallLoads, BounceOffWalls, WallContacts, WallLoad};
-pub use crossing::{CrossWalls, LEG};
+pub use bounce::BounceOffWalls;
+pub use crossing::{CrossWalls, LEG, ListAtNecks};
 pub use near::{ListNearWalls, Near};
+pub(super) use pieces::{Facing, dot};
 pub use pieces::{Piece, Walls};

@@ -15,7 +15,7 @@ pub(super) fn plus(a: Vector, times: f64, b: Vector) -> Vector {
 }
 
 #[inline(always)]
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+pub fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
@@ -31,17 +31,33 @@ pub struct Piece {
     /// −1 for a circle with the disks inside, and otherwise 1.
     pub(super) side: f32,
     /// The number of the wall that it is part of.
-    pub(super) wall: u32,
+    wall: u32,
 }
 
 /// Where a point stands to a piece.
 #[derive(Clone, Copy)]
-pub(super) struct Facing {
+pub struct Facing {
     /// Negative on the wrong side of a circle.
     pub distance: f64,
     /// Away from the wall.
     pub normal: Vector,
-    pub wall: u32,
+    /// Its number among the pieces.
+    pub piece: u32,
+    /// Whether its nearest point is an end of a segment.
+    pub is_end: bool,
+}
+
+impl Facing {
+    /// Whether its nearest point is on the near side of a nearer wall's tangent, which is given by
+    /// the direction towards it and its distance. The end of a segment must stand out clearly, or
+    /// a disk would feel the joints of a chain.
+    #[inline(always)]
+    pub fn stands_out_from(&self, (towards, distance): (Vector, f64)) -> bool {
+        const LEAST_SLOPE: f64 = 0.1;
+        let height = distance + self.distance * dot(towards, self.normal);
+        let aside = self.distance * (towards[0] * self.normal[1] - towards[1] * self.normal[0]);
+        height > 1e-5 * distance + if self.is_end { LEAST_SLOPE * aside.abs() } else { 0.0 }
+    }
 }
 
 impl Piece {
@@ -63,6 +79,11 @@ impl Piece {
         (self.side > 0.0 || offset == [0.0; 2]).then_some(Self { from, to, ..self })
     }
 
+    #[inline(always)]
+    pub fn wall(&self) -> usize {
+        self.wall as usize
+    }
+
     /// From either side.
     pub fn distance(&self, point: Vector) -> f64 {
         self.facing(point).distance.abs()
@@ -71,9 +92,13 @@ impl Piece {
     /// The nearest point of the segment, or the circle's centre.
     #[inline(always)]
     pub(super) fn foot(&self, point: Vector) -> Vector {
-        let span = minus(self.to, self.from);
-        let share = dot(minus(point, self.from), span) * self.inverse;
-        plus(self.from, share.at_least(0.0).at_most(1.0), span)
+        plus(self.from, self.share(point).at_least(0.0).at_most(1.0), minus(self.to, self.from))
+    }
+
+    /// How far along the segment a point is, from 0 to 1 between its ends.
+    #[inline(always)]
+    fn share(&self, point: Vector) -> f64 {
+        dot(minus(point, self.from), minus(self.to, self.from)) * self.inverse
     }
 
     #[inline(always)]
@@ -82,7 +107,8 @@ impl Piece {
         let away = if dot(away, away) > 1e-200 { away } else { [1e-100, 0.0] };
         let (length, side) = (Real::sqrt(dot(away, away)), self.side as f64);
         let (distance, scale) = (side * (length - self.radius), side / length);
-        Facing { distance, normal: [away[0] * scale, away[1] * scale], wall: self.wall }
+        let is_end = (self.share(point) - 0.5).abs() > 0.5;
+        Facing { distance, normal: [away[0] * scale, away[1] * scale], piece: 0, is_end }
     }
 
     /// Its point that is nearest to another.
@@ -94,7 +120,7 @@ impl Piece {
 
     /// Whether `point` is under `distance` from it, or on its wrong side. It takes no root.
     #[inline(always)]
-    fn is_within(&self, distance: f64, point: Vector) -> bool {
+    pub(super) fn is_within(&self, distance: f64, point: Vector) -> bool {
         let (away, side) = (minus(point, self.foot(point)), self.side as f64);
         let limit = (self.radius + side * distance).at_least(0.0);
         side * (dot(away, away) - limit * limit) <= 0.0
@@ -117,7 +143,7 @@ pub struct Walls {
 
 impl Walls {
     #[inline(always)]
-    pub(super) fn point<R: Real>(&self, position: Position<R>) -> Vector {
+    pub(in crate::contacts) fn point<R: Real>(&self, position: Position<R>) -> Vector {
         let share = |word| R::to_steps(word) as i64 as f64 * (1.0 / (1u64 << R::GRID_BITS) as f64);
         [share(position[0]) * self.sides[0], share(position[1]) * self.sides[1]]
     }
@@ -137,21 +163,25 @@ impl Walls {
         self.pieces.at(self.entries.index(entry))
     }
 
-    /// The nearest wall `within` a distance whose normal is `accepted`. Bouncing off any but the
+    #[inline(always)]
+    pub(in crate::contacts) fn facing(&self, piece: usize, point: Vector) -> Facing {
+        Facing { piece: piece as u32, ..self.pieces.at(piece).facing(point) }
+    }
+
+    /// The nearest wall `within` a distance that is `accepted`. Bouncing off any but the
     /// nearest would let a disk feel the joints of a chain.
     #[inline(always)]
-    pub(super) fn nearest(
+    pub(in crate::contacts) fn nearest(
         &self,
         point: Vector,
         within: f64,
-        accepted: impl Fn(Vector) -> bool,
+        accepted: impl Fn(&Facing) -> bool,
     ) -> Option<Facing> {
-        let mut nearest = Facing { distance: within, normal: [0.0; 2], wall: 0 };
+        let mut nearest = Facing { distance: within, normal: [0.0; 2], piece: 0, is_end: false };
         for entry in self.around(point) {
-            let piece = self.piece(entry);
-            if piece.is_within(nearest.distance, point) {
-                let facing = piece.facing(point);
-                if facing.distance < nearest.distance && accepted(facing.normal) {
+            if self.piece(entry).is_within(nearest.distance, point) {
+                let facing = self.facing(self.entries.index(entry), point);
+                if facing.distance < nearest.distance && accepted(&facing) {
                     nearest = facing;
                 }
             }
