@@ -25,7 +25,8 @@ impl Kind {
 
 /// The disks at one moment. Every list but `kinds` has an entry for each disk, in id order.
 ///
-/// In a simulation a disk's id is its place in the start state, from 0, and never changes.
+/// In a simulation a disk's id is its place in the start state, from 0, and never changes. One that is
+/// added gets the next id that has not been used.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Frame {
@@ -56,7 +57,7 @@ pub struct Frame {
     pub headings: Vec<f64>,
     /// Each disk's own diameter. Empty if each has that of its kind.
     pub diameters: Vec<f64>,
-    /// The ids that a file gives its disks, ascending. Empty if a disk's id is its place in the lists.
+    /// The disks' ids, ascending. Empty if a disk's id is its place in the lists.
     pub ids: Vec<i64>,
 }
 
@@ -100,6 +101,10 @@ impl Frame {
     pub fn diameter(&self, disk: usize) -> f64 {
         let of_kind = || self.kinds[self.types[disk] as usize].diameter;
         self.diameters.get(disk).copied().unwrap_or_else(of_kind)
+    }
+
+    pub(crate) fn id(&self, disk: usize) -> i64 {
+        self.ids.get(disk).copied().unwrap_or(disk as i64)
     }
 
     /// A centre with its crossings of the box undone.

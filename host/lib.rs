@@ -21,6 +21,8 @@
 //! | To | Call |
 //! |---|---|
 //! | Start from a state of your own, or replace it | [`Simulation::from_frame`], [`Simulation::set_frame`] |
+//! | Add and remove disks | [`Simulation::add`], [`Simulation::remove`] |
+//! | Read velocities and contact forces | [`Simulation::velocities`], [`Simulation::contacts`] |
 //! | Change settings in mid-run | [`Simulation::reconfigure`] |
 //! | Steer each disk | [`Simulation::control`] |
 //! | Measure what the log does | [`Simulation::observe`] |
@@ -69,5 +71,5 @@ pub use frame::{Frame, Kind};
 #[doc(hidden)]
 pub use memory::{Allocator, check_room};
 pub use run::Recorder;
-pub use simulation::{Observation, Simulation};
+pub use simulation::{Contact, Neighbor, Observation, Simulation};
 pub use trajectory::{ReadOptions, Trajectory};

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 /// The mesh numbers its 6N half-edges with 32 bits; this leaves room to spare.
 pub(crate) const MAX_DISKS: usize = 1 << 26;
+/// The ids that a run can give out. The solver marks walls by the next bit.
+pub(crate) const MAX_IDS: u32 = 1 << 31;
 /// Types are 16 bits wide.
 pub(crate) const MAX_SPECIES: usize = u16::MAX as usize;
 /// Far more than any run can take, and exact in a double.

@@ -14,7 +14,7 @@ mod particles;
 pub(crate) mod paths;
 pub(crate) mod profile;
 pub(crate) mod rdf;
-mod rows;
+pub(crate) mod rows;
 mod spacing;
 mod structure;
 pub(crate) mod structure_factor;

@@ -208,7 +208,7 @@ impl Paths {
         };
         let species: Vec<u8> = frame.kinds.iter().map(|kind| number(&kind.name)).collect();
         let member = |disk: usize| Member {
-            id: frame.ids.get(disk).copied().unwrap_or(disk as i64),
+            id: frame.id(disk),
             species: species[frame.types[disk] as usize],
         };
         let position = |disk| [0, 1].map(|axis| frame.unwrapped(disk)[axis] + frame.corner[axis]);

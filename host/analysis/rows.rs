@@ -3,7 +3,7 @@
 use crate::mesh::SIDE;
 
 /// The points in horizontal rows, each sorted by x.
-pub(super) struct Rows {
+pub(crate) struct Rows {
     /// The length of one unit of a point.
     unit: [f64; 2],
     /// The tilt, in those units.

@@ -1,6 +1,6 @@
 //! Bond order and defects, and the few numbers that sum up a state.
 
-use diskflip_kernels::observing::{self, Order};
+use diskflip_kernels::observe::{self, Order};
 use rustfft::num_complex::Complex64;
 
 use super::clusters::Clusters;
@@ -41,10 +41,10 @@ impl Structure {
 /// The Delaunay edges of one disk, with the formulas of the log's kernels. One at a wall or a closed
 /// side is given none.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Bonds(observing::Bonds);
+pub(super) struct Bonds(observe::Bonds);
 
 impl std::ops::Deref for Bonds {
-    type Target = observing::Bonds;
+    type Target = observe::Bonds;
 
     fn deref(&self) -> &Self::Target {
         &self.0
@@ -71,5 +71,5 @@ impl Bonds {
 }
 
 pub(super) fn modulus(z: Complex64) -> f64 {
-    observing::modulus([z.re, z.im])
+    observe::modulus([z.re, z.im])
 }

@@ -4,8 +4,8 @@ use super::steps::begin;
 use super::{Budget, Plan, Report};
 use crate::config::Tiling;
 use crate::device::Simd;
-use crate::engine::Stage;
 use crate::{Backend, Resources, Result, Settings};
+use diskflip_kernels::executor::Stage;
 
 const MOST_REPEATS: usize = 20;
 

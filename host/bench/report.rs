@@ -5,10 +5,10 @@ use std::path::Path;
 
 use super::all_pairs::SumTiming;
 use super::steps::StepTiming;
-use crate::engine::Stage;
 use crate::render::Drawing;
 use crate::render::plot::{Mark, Plot};
 use crate::{Error, Result};
+use diskflip_kernels::executor::Stage;
 
 /// Collects the results.
 pub(crate) struct Report<'a> {

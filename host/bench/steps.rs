@@ -5,7 +5,8 @@
 
 use super::{Budget, Report};
 use crate::config::{Law, Overlaps, Sum};
-use crate::engine::{self, StageSeconds, Stepper};
+use crate::device::StageSeconds;
+use crate::engine::{self, Stepper};
 use crate::limits::check_memory;
 use crate::start::{self, Start};
 use crate::{Backend, Frame, Resources, Result, Settings};

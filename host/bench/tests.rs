@@ -2,7 +2,9 @@
 
 use super::steps::{self, copies, resized};
 use crate::analysis::triangulate;
-use crate::engine::{Stage, Stepper};
+use diskflip_kernels::executor::Stage;
+
+use crate::engine::Stepper;
 use crate::{Backend, Resources, Settings};
 
 fn begin(preset: &str, law: &str) -> Box<dyn Stepper> {

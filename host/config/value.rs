@@ -294,7 +294,7 @@ choices! {
     Sum { MinimumImage = "minimum-image", Ewald = "ewald" }
     Tiling { Shuffle = "shuffle", Shared = "shared" }
     Overlaps { Carry = "carry", Reflect = "reflect", Summed = "summed", Sequential = "sequential" }
-    Neighbors { Delaunay = "delaunay", Verlet = "verlet" }
-    Noise { Gaussian = "gaussian", Clamp = "clamp", Reroll = "reroll" }
+    Neighbors { Delaunay = "delaunay", Verlet = "verlet", Auto = "auto" }
+    Noise { Gaussian = "gaussian", Clamp = "clamp", Reroll = "reroll", Uniform = "uniform" }
     Precision { Single = "single", Double = "double" }
 }

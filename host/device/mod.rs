@@ -4,6 +4,7 @@ mod buffer;
 mod cpu;
 #[cfg(feature = "cuda")]
 mod cuda;
+mod machine;
 mod resources;
 
 use std::borrow::Cow;
@@ -14,10 +15,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use bytemuck::Pod;
 use diskflip_kernels::{Entry, Tally, View};
 
-pub(crate) use self::buffer::{Buffer, Bytes};
+pub(crate) use self::buffer::Buffer;
 pub(crate) use self::cpu::{Cpu, Loop, Simd};
 #[cfg(feature = "cuda")]
 pub(crate) use self::cuda::Cuda;
+pub(crate) use self::machine::{Machine, StageSeconds};
 pub(crate) use self::resources::Team;
 pub use self::resources::{Backend, Resources};
 use crate::Result;
@@ -65,6 +67,7 @@ impl Device {
     ///
     /// # Safety
     /// The kernel's views must keep the contract of [`View`], for that many indices.
+    #[inline]
     pub unsafe fn launch<K: Entry>(&self, kernel: &K, items: usize) -> Result<()> {
         // SAFETY: the caller's promise.
         unsafe { on_either!(self, launch(kernel, items)) }
@@ -95,6 +98,7 @@ impl Device {
     }
 
     /// What kernels have reported since the last call.
+    #[inline]
     pub fn take_tally(&self) -> Result<Tally> {
         on_either!(self, take_tally())
     }
@@ -128,43 +132,22 @@ impl Device {
         items
     }
 
-    /// A buffer's contents on the host.
-    pub fn fetch<'a, T: Pod>(&self, buffer: &'a Buffer<T>) -> Result<Cow<'a, [T]>> {
-        self.fetch_as(buffer.bytes())
-    }
-
-    /// The same, as any type that divides them.
-    pub fn fetch_as<'a, T: Pod>(&self, bytes: &'a Bytes) -> Result<Cow<'a, [T]>> {
-        let view = self.own(bytes);
+    /// The contents of a view on the host, as any type that divides them.
+    ///
+    /// # Safety
+    /// The view must be of live memory on this device, which nothing writes to while the result lives.
+    pub unsafe fn fetch_view<T: Pod>(&self, view: View<u8>) -> Result<Cow<'_, [T]>> {
         if view.is_empty() {
             return Ok(Cow::Borrowed(&[]));
         } else if self.as_cpu().is_some() {
-            // SAFETY: a CPU's memory starts zeroed. While `bytes` is borrowed only a launch could
-            // write to it, which the contract of launches forbids.
+            // SAFETY: the caller's promise, and a CPU's memory starts zeroed.
             let bytes = unsafe { std::slice::from_raw_parts(view.start(), view.len()) };
             return Ok(Cow::Borrowed(bytemuck::cast_slice(bytes)));
         }
         let mut items = bytemuck::zeroed_vec(view.len() / size_of::<T>());
-        // SAFETY: the view is of a live buffer of this device.
+        // SAFETY: the caller's promise.
         unsafe { self.read(view, bytemuck::cast_slice_mut(&mut items)) }?;
         Ok(Cow::Owned(items))
-    }
-
-    /// Replaces a buffer's contents with as many bytes.
-    pub fn write(&self, to: &mut Bytes, from: &[u8]) -> Result<()> {
-        // SAFETY: the view is of a live buffer of this device, which nothing else has borrowed.
-        unsafe { self.write_view(self.own(to), from) }
-    }
-
-    /// Copies between buffers of one length.
-    pub fn copy(&self, from: &Bytes, to: &mut Bytes) -> Result<()> {
-        // SAFETY: as in `write`; the borrows make them two buffers.
-        unsafe { self.copy_view(self.own(from), self.own(to)) }
-    }
-
-    pub fn zero(&self, bytes: &mut Bytes) -> Result<()> {
-        // SAFETY: as in `write`.
-        unsafe { self.zero_view(self.own(bytes)) }
     }
 
     /// # Safety
@@ -180,7 +163,7 @@ impl Device {
     pub unsafe fn write_view(&self, to: View<u8>, from: &[u8]) -> Result<()> {
         assert_eq!(to.len(), from.len());
         // SAFETY: the caller's promise.
-        unsafe { on_either!(self, write(to, from)) }
+        if to.is_empty() { Ok(()) } else { unsafe { on_either!(self, write(to, from)) } }
     }
 
     /// # Safety
@@ -188,7 +171,7 @@ impl Device {
     pub unsafe fn copy_view(&self, from: View<u8>, to: View<u8>) -> Result<()> {
         assert_eq!(to.len(), from.len());
         // SAFETY: the caller's promise.
-        unsafe { on_either!(self, copy(from, to)) }
+        if to.is_empty() { Ok(()) } else { unsafe { on_either!(self, copy(from, to)) } }
     }
 
     /// # Safety
@@ -201,10 +184,5 @@ impl Device {
     /// At least one byte, with any contents.
     fn allocate(&self, bytes: usize) -> Result<buffer::Allocation> {
         on_either!(self, allocate(bytes))
-    }
-
-    fn own(&self, bytes: &Bytes) -> View<u8> {
-        assert!(bytes.len() == 0 || bytes.is_on_host() == self.as_cpu().is_some());
-        bytes.view()
     }
 }

@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use diskflip_kernels::Real;
 
 use super::forces::pairs_per_launch;
-use super::machine::Machine;
 use super::model::{Model, typical_move};
 use crate::Backend;
 use crate::config::Law;
+use crate::device::Machine;
 
 /// A typical move of fewer grid steps than this is rounded by over half a percent.
 const FEWEST_STEPS_PER_MOVE: f64 = 100.0;
@@ -33,15 +33,16 @@ fn remedy<R: Real>() -> &'static str {
 
 /// Small moves are right on average, but their rounding adds noise, and a bounce is rounded up.
 fn coarse_positions<R: Real>(model: &Model<R>) -> Option<String> {
-    let grid = model.space.step[0].to_f64().max(model.space.step[1].to_f64());
+    let grid = model.sides()[0].max(model.sides()[1]) / (1u64 << R::GRID_BITS) as f64;
     let own = model.traits.iter().map(typical_move);
-    let pushed = model.traits.iter().map(|traits| traits.mobility.to_f64() * model.typical_move);
+    let longest = own.clone().fold(0.0, f64::max);
+    let pushed = model.traits.iter().map(|traits| traits.mobility.to_f64() * longest);
     let smallest = own.chain(pushed).filter(|&length| length > 0.0).reduce(f64::min)?;
     (smallest < FEWEST_STEPS_PER_MOVE * grid).then(|| {
         format!(
             "warning: a step moves a disk about {:.1e}, but in this box positions are rounded to {:.1e}; {}",
-            smallest * model.unit,
-            grid * model.unit,
+            smallest * model.unit(),
+            grid * model.unit(),
             remedy::<R>(),
         )
     })
@@ -80,10 +81,11 @@ fn slow_sum<R: Real>(machine: &Machine, model: &Model<R>) -> Option<String> {
     let (backend, threads) = machine.device.hardware();
     let ranks = machine.resources.team.as_ref().map_or(1, |team| team.size());
     let workers = ranks * if backend == Backend::Cpu { threads } else { 1 };
-    let pairs = model.disks as f64 * model.disks as f64 * model.settings.steps as f64;
+    let pairs =
+        model.census.disks() as f64 * model.census.disks() as f64 * model.settings.steps as f64;
     let launches = pairs / (pairs_per_launch(&machine.device) * workers) as f64;
     let hours = launches * SECONDS_PER_LAUNCH[size_of::<R>() / 8] / 3600.0;
-    let slow = hours >= 1.0 && model.disks >= FEWEST_DISKS * ranks;
+    let slow = hours >= 1.0 && model.census.disks() >= FEWEST_DISKS * ranks;
     (model.law == Law::Long && !model.sums_images() && slow).then(|| {
         // The rate of a GPU varies too much between models to give a figure.
         let time = if backend == Backend::Cpu && hours >= 2.0 {
@@ -95,7 +97,8 @@ fn slow_sum<R: Real>(machine: &Machine, model: &Model<R>) -> Option<String> {
             "summing the force over all pairs of {} disks for {} steps will take {time}. \
                  force.sum = \"ewald\" is much faster, but is a different model: it sums over all \
                  periodic images of each disk, where \"minimum-image\" takes only the nearest",
-            model.disks, model.settings.steps
+            model.census.disks(),
+            model.settings.steps
         )
     })
 }

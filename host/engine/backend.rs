@@ -40,14 +40,16 @@ pub(crate) fn open(
 
 /// The device, and what the user should be told of the choice.
 #[cfg_attr(not(feature = "cuda"), allow(unused_variables))]
-pub(super) fn choose(
+fn choose(
     settings: &Settings,
     resources: &Resources,
     disks: usize,
     before: Option<&Device>,
 ) -> Result<(Device, Option<String>)> {
     let simd = resources.simd.map_or_else(Simd::detect, Ok)?;
-    let is_light = settings.force.law == Law::None && settings.pairs.is_empty();
+    let is_light = settings.force.law == Law::None
+        && settings.pairs.is_empty()
+        && settings.species.iter().all(|species| species.speed == 0.0);
     let load = if is_light { disks } else { 2 * disks };
     let all_pairs = settings.force.law == Law::Long && settings.force.sum == Sum::MinimumImage;
     let threads = Cpu::choose_threads(resources.threads, load, if all_pairs { disks } else { 0 });

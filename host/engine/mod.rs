@@ -1,59 +1,52 @@
-//! The engine: the state of a run on a device, and the stages that advance it.
-//!
-//! Each stage owns its buffers and is handed what it reads. Only [`Engine`] knows them all, and
-//! `step.rs` calls them in order.
+//! The host's side of the engine. It turns settings and states into what the stages of
+//! [`diskflip_kernels::step`] work on, takes steps with them, and reads the results back.
 
 mod advice;
 mod backend;
-mod contacts;
-mod deformation;
-mod depth;
+mod constraints;
+mod edit;
 mod forces;
-mod gauge;
 mod halving;
-mod machine;
-mod mesh;
 mod model;
-mod motion;
-mod observing;
+mod observe;
+mod outfit;
+mod search;
 mod setup;
-mod shape;
-mod sizes;
-mod sorting;
-mod state;
 mod step;
 mod stepper;
 #[cfg(test)]
 mod tests;
+mod world;
 
 use diskflip_kernels::Real;
+use diskflip_kernels::step::Stages;
 
 #[cfg(feature = "cuda")]
 pub(crate) use self::backend::why_the_cpu_is_faster;
 pub(crate) use self::backend::{open, start};
-pub(crate) use self::deformation::Flow;
-pub(crate) use self::gauge::{Integral, Readings};
-pub(crate) use self::machine::{Stage, StageSeconds};
-pub(crate) use self::observing::Measures;
+pub(crate) use self::observe::{LastStep, Measures};
 pub(crate) use self::setup::{Arrival, Origin};
-pub(crate) use self::state::{Cache, Progress, State, Totals};
-pub use self::state::{Controls, Statistics};
 pub(crate) use self::stepper::Stepper;
+pub(crate) use self::world::{
+    Cache, Edit, Flow, Integral, Progress, Readings, Saved, State, Totals,
+};
+pub use self::world::{Controls, Statistics};
+use crate::device::Machine;
 
 struct Engine<R: Real> {
-    machine: machine::Machine,
+    stages: Stages<R>,
     model: model::Model<R>,
-    disks: state::Disks<R>,
+    /// What the stages' plans point to.
+    tables: outfit::Tables<R>,
     forces: forces::Forces<R>,
-    deformer: Option<deformation::Deformer>,
-    motion: motion::Motion,
-    mesh: mesh::Delaunay,
-    contacts: contacts::Contacts<R>,
-    /// Room for one search of nearby disks at a time.
-    cells: sorting::CellIndex,
+    walls: constraints::Walls,
+    controls: Controls,
+    deformer: Option<world::Deformer>,
     halving: halving::Halving,
-    gauge: gauge::Gauge,
-    observer: observing::Observer,
+    backup: halving::Backup,
+    gauge: observe::Gauge,
+    record: observe::Record,
     progress: Progress,
     notices: Vec<String>,
+    machine: Machine,
 }

@@ -3,76 +3,53 @@
 use std::borrow::Cow;
 use std::f64::consts::TAU;
 
-use diskflip_kernels::motion::Terms;
+use diskflip_kernels::motion::{self, Terms};
 use diskflip_kernels::random::Tails;
-use diskflip_kernels::{Real, Space, Traits};
+use diskflip_kernels::world::{Population, Shape};
+use diskflip_kernels::{Real, Traits, View};
 
-use super::deformation::Flow;
-use super::gauge::swim_weights;
-use super::shape::Shape;
-use super::sizes::Sizes;
+use super::world::{Census, Flow};
 use crate::config::{Law, Noise, Species, Sum};
 use crate::walls::Region;
-use crate::{Error, Frame, Result, Settings};
+use crate::{Error, Result, Settings};
 
 /// The mesh and the lists work on a 32-bit grid, which must resolve a disk this finely.
 const FEWEST_STEPS_PER_DIAMETER: f64 = 1000.0;
 /// Noise of this many grid steps makes rounding to the grid right on average.
 const STEPS_OF_NOISE: f64 = 4.0;
-/// What the lists of contacts and of neighbours add to their reach, at most.
+/// What a box that leans must have room for, beside the disks and the cutoff.
 const LIST_MARGINS: [f64; 2] = [1.4, 0.5];
+/// So there is always room for this skin.
+pub(super) const LEAST_SKIN: f64 = 0.24;
 
-#[allow(clippy::struct_excessive_bools, reason = "independent facts about the species")]
+/// What the stages' plans are made from. The box's lengths are those that were planned for, and a box
+/// that deforms has others by now.
 pub(super) struct Model<R> {
     pub settings: Settings,
-    pub disks: usize,
-    /// In the user's units.
+    pub census: Census,
+    /// In the user's units: the box; the same with an empty stretch beyond each closed axis; and the
+    /// sides where `deformation.scale` is 1.
     pub box_size: [f64; 2],
-    /// Likewise: the box, and an empty stretch beyond each closed axis.
     pub torus: [f64; 2],
-    /// Likewise: the sides where `deformation.scale` is 1.
     pub unscaled: [f64; 2],
+    /// The least distances between the torus's opposite edges.
+    pub narrowest: [f64; 2],
+    /// Whether the box is tilted, or deforms.
+    pub may_lean: bool,
     /// The share of the box that is on the allowed side of every wall.
     free_share: f64,
-    pub sizes: Sizes,
-    /// The smallest diameter, in the user's units.
-    pub unit: f64,
-    /// Of the torus.
-    pub shape: Shape,
-    /// What does not change with the box is planned for these sides, and these least widths.
-    pub planned: [f64; 2],
-    pub narrowest: [f64; 2],
-    /// Of the free area, in the box that was planned for.
-    pub area_per_disk: f64,
-    pub space: Space<R>,
-    pub coarse_space: Space<f32>,
     pub traits: Vec<Traits<R>>,
-    pub terms: Terms,
-    /// The longest of any force or torque between disks, in the user's units.
-    cutoff: f64,
+    pub population: Population<R>,
+    /// Without the controls.
+    pub motion: motion::Plan,
     /// `Law::None` also if no species makes a field, or none feels it.
     pub law: Law,
-    pub aligns: bool,
-    /// Per level of cells: the largest diameter on it.
-    pub level_diameters: Vec<f64>,
-    pub widest: f64,
-    pub widest_moving: f64,
-    pub any_pinned: bool,
-    pub even_shares: bool,
-    /// Whether the species differ in their part in the swim pressure.
-    pub weighs_swimming: bool,
+    /// Turns a kernel's field, times μ, into the user's force.
+    pub field_unit: f64,
     /// In the user's units. The mobilities in `traits` are shares of it.
     pub largest_mobility: f64,
     /// Diffusion over mobility, if all disks have one and the same, and feel no pair force.
     pub temperature: Option<f64>,
-    /// Turns a kernel's field, times μ, into the user's force.
-    pub field_unit: f64,
-    /// The longest of the species' typical moves in a step.
-    pub typical_move: f64,
-    /// The largest deviation of a step's noise, and its mean over the disks that move.
-    pub kick: f64,
-    pub mean_kick: f64,
-    pub moving: usize,
 }
 
 fn largest(values: impl Iterator<Item = f64>) -> f64 {
@@ -92,13 +69,11 @@ fn chance_of_any(expected: f64) -> f64 {
 }
 
 fn traits<R: Real>(species: &Species, dt: f64, unit: f64) -> Traits<R> {
-    let radius = R::of(species.diameter / unit / 2.0);
     if species.pinned {
-        return Traits { radius, pinned: 1, ..Traits::default() };
+        return Traits { pinned: 1, ..Traits::default() };
     }
     let diffusion = species.diffusion * dt / (unit * unit);
     Traits {
-        radius,
         kick: R::of((2.0 * diffusion).sqrt()),
         wobble: R::of((2.0 * species.rotational_diffusion * dt).sqrt() / TAU),
         speed: R::of(species.speed * dt / unit),
@@ -108,6 +83,21 @@ fn traits<R: Real>(species: &Species, dt: f64, unit: f64) -> Traits<R> {
         tumble: (chance_of_any(species.tumble_rate * dt) * 4_294_967_296.0).round() as u32,
         ..Traits::default()
     }
+}
+
+/// Per species: speed / (mobility (`rotational_diffusion` + `tumble_rate`)). There are none if a
+/// swimmer never forgets its heading, if anything else turns it, or if a field sets a speed.
+pub(super) fn swim_weights(settings: &Settings) -> Option<Vec<f64>> {
+    let are_steered = settings.formulas_turn() || settings.deformation.shear.is_some();
+    let weights = settings.species.iter().zip(settings.mobilities()).map(|(species, mobility)| {
+        if species.pinned || species.speed == 0.0 {
+            return Some(0.0);
+        }
+        let rate = species.rotational_diffusion + species.tumble_rate;
+        let is_turned = are_steered || species.angular_velocity != 0.0 || species.alignment != 0.0;
+        (rate > 0.0 && !is_turned).then(|| species.speed / (mobility * rate))
+    });
+    weights.collect::<Option<_>>().filter(|_| !settings.formulas_swim())
 }
 
 /// Gives each species its `swim_weight`. Returns whether they differ.
@@ -123,11 +113,10 @@ fn weigh_swimming<R: Real>(settings: &Settings, traits: &mut [Traits<R>]) -> boo
 
 /// The settings in which each species with no disks is a twin of one that has some, so that it
 /// changes nothing.
-pub(super) fn acting<'a>(settings: &'a Settings, types: &[u16]) -> Cow<'a, Settings> {
-    let (mut acting, mut is_there) = (Cow::Borrowed(settings), vec![false; settings.species.len()]);
-    types.iter().for_each(|&kind| is_there[kind as usize] = true);
-    if let Some(first) = is_there.iter().position(|&is_there| is_there) {
-        for kind in (0..is_there.len()).filter(|&kind| !is_there[kind]) {
+pub(super) fn acting<'a>(settings: &'a Settings, census: &Census) -> Cow<'a, Settings> {
+    let (mut acting, counts) = (Cow::Borrowed(settings), &census.counts);
+    if let Some(first) = counts.iter().position(|&count| count > 0) {
+        for kind in (0..counts.len()).filter(|&kind| counts[kind] == 0) {
             let twin = &mut acting.to_mut().species[kind];
             twin.clone_from(&settings.species[first]);
             twin.name.clone_from(&settings.species[kind].name);
@@ -158,26 +147,31 @@ impl<R> Model<R> {
     /// The kernels' unit of energy, in the user's: the work of a force that moves the most mobile
     /// species by one unit in a step.
     pub fn energy_unit(&self) -> f64 {
-        self.unit * self.unit / (self.largest_mobility.max(1e-100) * self.settings.dt)
+        self.unit() * self.unit() / (self.largest_mobility.max(1e-100) * self.settings.dt)
     }
 
-    /// In the user's units.
-    pub fn free_area(&self) -> f64 {
-        self.box_size[0] * self.box_size[1] * self.free_share
+    /// The smallest diameter, in the user's units.
+    pub fn unit(&self) -> f64 {
+        self.population.unit
     }
 
-    /// The box as the user sees it.
-    pub fn outer_shape(&self) -> Shape {
-        Shape { sides: self.box_size, tilt: self.shape.tilt }
+    /// In a box with these sides, in the user's units.
+    pub fn free_area(&self, [width, height]: [f64; 2]) -> f64 {
+        width * height * self.free_share
+    }
+
+    /// The sides of the torus.
+    pub fn sides(&self) -> [f64; 2] {
+        self.torus.map(|side| side / self.unit())
     }
 
     /// Refuses a deformed or tilted box, in the user's units, in which a disk could be listed with
     /// two images of another.
     pub fn check_room(&self, outer: Shape) -> Result<(), String> {
-        let [width, height] = outer.widths();
+        let ([width, height], unit) = (outer.widths(), self.unit());
         let needs = [
-            ("the disks", (self.widest + LIST_MARGINS[0]) * self.unit),
-            ("the cutoff", self.cutoff + LIST_MARGINS[1] * self.unit),
+            ("the disks", (self.population.widest + LIST_MARGINS[0]) * unit),
+            ("the cutoff", longest_cutoff(&self.settings) + LIST_MARGINS[1] * unit),
         ];
         match needs.into_iter().find(|(_, reach)| width.min(height) < 2.0 * reach) {
             Some((what, reach)) => Err(format!(
@@ -185,34 +179,107 @@ impl<R> Model<R> {
                 width.min(height),
                 2.0 * reach
             )),
-            None => check_sides(outer.sides.map(|side| side / self.unit)),
+            None => check_sides(outer.sides.map(|side| side / unit)),
         }
+    }
+
+    pub fn tails(&self) -> Tails {
+        match self.settings.solver.noise {
+            Noise::Gaussian => Tails::Keep,
+            Noise::Clamp => Tails::Clamp,
+            Noise::Reroll => Tails::Reroll,
+            Noise::Uniform => Tails::Uniform,
+        }
+    }
+
+    /// Whether the long law is summed over all periodic images.
+    pub fn sums_images(&self) -> bool {
+        self.law == Law::Long && self.settings.force.sum == Sum::Ewald
+    }
+}
+
+/// Which terms of the motion these species have, in a box whose longer side is `side`.
+fn motion<R: Real>(settings: &Settings, traits: &[Traits<R>], side: f64) -> motion::Plan {
+    let any = |pick: fn(&Traits<R>) -> R| traits.iter().any(|traits| pick(traits) != R::ZERO);
+    let (wobbles, tumbles) =
+        (any(|traits| traits.wobble), traits.iter().any(|traits| traits.tumble > 0));
+    let lacks_noise = |noise: fn(&Traits<R>) -> R, period: f64| {
+        let least = STEPS_OF_NOISE * period / (1u64 << R::GRID_BITS) as f64;
+        traits.iter().any(|traits| traits.pinned == 0 && noise(traits).to_f64() < least)
+    };
+    let is_turned = any(|traits| traits.alignment)
+        || any(|traits| traits.angular_velocity)
+        || settings.formulas_turn();
+    let terms = Terms {
+        dithers_moves: lacks_noise(|traits| traits.kick, side),
+        dithers_turns: lacks_noise(|traits| traits.wobble, 1.0),
+        kicks: any(|traits| traits.kick),
+        wobbles,
+        swims: any(|traits| traits.speed) || settings.formulas_swim(),
+        drifts: any(|traits| traits.drift[0])
+            || any(|traits| traits.drift[1])
+            || settings.formulas_push(),
+        tumbles,
+        turns: wobbles || tumbles || is_turned || settings.deformation.shear.is_some(),
+    };
+    // The moves of formulas cannot be foreseen, so their sums get room for twenty diameters.
+    let least = if settings.has_formulas() { 1e-2 } else { 1e-12 };
+    motion::Plan { terms, typical_move: largest(traits.iter().map(typical_move)).max(least) }
+}
+
+fn population<R: Real>(
+    census: &Census,
+    traits: &[Traits<R>],
+    weighs_swimming: bool,
+) -> Population<R> {
+    let (unit, all) = (census.smallest(), traits.iter().zip(&census.counts).zip(&census.sizes));
+    let free = all
+        .map(|((traits, &count), sizes)| (traits, count, sizes[1] / unit))
+        .filter(|of| of.0.pinned == 0);
+    let (moving, widest_moving) =
+        (free.clone().map(|of| of.1).sum::<usize>(), largest(free.clone().map(|of| of.2)).max(1.0));
+    Population {
+        traits: View::EMPTY,
+        unit,
+        widest: census.widest() / unit,
+        widest_moving,
+        typical: census.mean_diameter / unit,
+        kick: largest(traits.iter().map(|traits| traits.kick.to_f64())),
+        mean_kick: free.clone().map(|of| of.0.kick.to_f64() * of.1 as f64).sum::<f64>()
+            / moving.max(1) as f64,
+        moving,
+        any_pinned: traits.iter().any(|traits| traits.pinned != 0),
+        even_shares: traits.iter().all(|traits| traits.mobility == R::of(1.0)),
+        moving_are_alike: widest_moving == 1.0
+            && free.clone().all(|of| of.0.mobility == R::of(1.0)),
+        weighs_swimming,
     }
 }
 
 impl<R: Real> Model<R> {
-    #[allow(clippy::too_many_lines, reason = "it is one list of fields")]
-    pub fn new(settings: &Settings, frame: &Frame, flow: Option<&Flow>) -> Result<Self> {
-        let (given, settings) = (settings, &acting(settings, &frame.types));
-        let (all, box_size, sizes) =
-            (&settings.species, frame.box_size, Sizes::new(settings, frame));
-        let widest = |counts: fn(&Species) -> bool| {
-            largest(all.iter().zip(&sizes.of_species).filter(|of| counts(of.0)).map(|of| of.1[1]))
-        };
-        let (unit, padding) = (sizes.smallest(), padding(settings, box_size, widest(|_| true)));
+    /// For a box with these sides and this tilt. An `earlier` model must have the same walls.
+    pub fn new(
+        given: &Settings,
+        census: Census,
+        (sides, tilt): ([f64; 2], f64),
+        flow: Option<&Flow>,
+        earlier: Option<&Self>,
+    ) -> Result<Self> {
+        let (settings, box_size) = (&acting(given, &census), flow.map_or(sides, Flow::planned));
+        let (all, unit, padding) =
+            (&settings.species, census.smallest(), padding(settings, box_size, census.widest()));
         let torus = [0, 1].map(|axis| box_size[axis] + padding[axis]);
-        let shape = Shape { sides: torus.map(|side| side / unit), tilt: frame.tilt };
+        let shape = Shape { sides: torus, tilt }.in_units_of(unit);
         check_sides(shape.sides)
             .map_err(|why| Error::Input(format!("system.box or system.packing_fraction: {why}")))?;
-        let in_units = |lengths: [f64; 2]| lengths.map(|length| length / unit);
-        let planned = flow.map_or(shape.sides, |flow| in_units(flow.planned()));
-        let free_share = if settings.walls.is_empty() {
-            1.0
-        } else {
-            let region = Region::new(&settings.walls, box_size, settings.system.periodic);
-            region.free_area() / (box_size[0] * box_size[1])
+        let free_share = match earlier {
+            Some(earlier) => earlier.free_share,
+            None if settings.walls.is_empty() => 1.0,
+            None => {
+                Region::new(&settings.walls, box_size, settings.system.periodic).free_area()
+                    / (box_size[0] * box_size[1])
+            }
         };
-        let [width, height] = in_units(flow.map_or(box_size, Flow::planned));
 
         let strongest = largest(all.iter().map(|species| species.alpha.abs()));
         let felt = strongest > 0.0 && all.iter().any(|species| species.mu != 0.0);
@@ -241,112 +308,29 @@ impl<R: Real> Model<R> {
                 ..traits(species, settings.dt, unit)
             })
             .collect();
-
         let weighs_swimming = weigh_swimming(settings, &mut traits);
-
-        let any = |pick: fn(&Traits<R>) -> R| traits.iter().any(|traits| pick(traits) != R::ZERO);
-        let (wobbles, aligns) = (any(|traits| traits.wobble), any(|traits| traits.alignment));
-        let tumbles = traits.iter().any(|traits| traits.tumble > 0);
-        let lacks_noise = |noise: fn(&Traits<R>) -> R, period: f64| {
-            let least = STEPS_OF_NOISE * period / (1u64 << R::GRID_BITS) as f64;
-            traits.iter().any(|traits| traits.pinned == 0 && noise(traits).to_f64() < least)
-        };
-        let terms = Terms {
-            dithers_moves: lacks_noise(|traits| traits.kick, planned[0].max(planned[1])),
-            dithers_turns: lacks_noise(|traits| traits.wobble, 1.0),
-            kicks: any(|traits| traits.kick),
-            wobbles,
-            swims: any(|traits| traits.speed) || settings.formulas_swim(),
-            drifts: any(|traits| traits.drift[0])
-                || any(|traits| traits.drift[1])
-                || settings.formulas_push(),
-            tumbles,
-            turns: wobbles
-                || aligns
-                || tumbles
-                || any(|traits| traits.angular_velocity)
-                || settings.formulas_turn()
-                || settings.deformation.shear.is_some(),
-        };
-        let any_pinned = all.iter().any(|species| species.pinned);
         let temperature = |k: usize| all[k].diffusion * largest_mobility / mobilities[k];
-        let is_thermal = !any_pinned
-            && traits.iter().all(|traits| traits.kick > R::ZERO)
+        let is_thermal = traits.iter().all(|traits| traits.kick > R::ZERO)
             && (0..all.len()).all(|k| (temperature(k) / temperature(0) - 1.0).abs() < 1e-6);
-        let of_disks = || frame.types.iter().map(|&kind| &traits[kind as usize]);
-        let moving = || of_disks().filter(|traits| traits.pinned == 0);
         Ok(Self {
             settings: given.clone(),
-            disks: frame.len(),
             box_size,
             torus,
             unscaled: flow.map_or(box_size, |flow| flow.base),
+            narrowest: flow
+                .map_or(shape.widths(), |flow| flow.narrowest(settings).map(|width| width / unit)),
+            may_lean: flow.is_some() || tilt != 0.0,
             free_share,
-            unit,
-            shape,
-            planned,
-            narrowest: flow.map_or(shape.widths(), |flow| in_units(flow.narrowest(settings))),
-            area_per_disk: width * height * free_share / frame.len() as f64,
-            space: shape.space(),
-            coarse_space: shape.space(),
-            cutoff: longest_cutoff(settings),
-            terms,
+            population: population(&census, &traits, weighs_swimming),
+            motion: motion(settings, &traits, shape.sides[0].max(shape.sides[1])),
             law,
-            aligns,
-            level_diameters: sizes.levels(),
-            widest: widest(|_| true) / unit,
-            widest_moving: (widest(|species| !species.pinned) / unit).max(1.0),
-            any_pinned,
-            even_shares: traits.iter().all(|traits| traits.mobility == R::of(1.0)),
-            weighs_swimming,
+            field_unit,
             largest_mobility,
             temperature: (is_thermal && law == Law::None)
                 .then(|| temperature(0) * settings.dt / (unit * unit)),
-            field_unit,
-            moving: moving().count(),
-            mean_kick: moving().map(|traits| traits.kick.to_f64()).sum::<f64>()
-                / moving().count().max(1) as f64,
-            kick: largest(traits.iter().map(|traits| traits.kick.to_f64())),
-            typical_move: largest(traits.iter().map(typical_move)),
             traits,
-            sizes,
+            census,
         })
-    }
-
-    /// Gives the box another shape, in the user's units. No axis may be closed.
-    pub fn reshape(&mut self, Shape { sides, tilt }: Shape) {
-        (self.box_size, self.torus) = (sides, sides);
-        self.measure_by(Shape { sides: sides.map(|side| side / self.unit), tilt });
-    }
-
-    /// Changes only how kernels measure lengths. Returns how they did before.
-    pub fn measure_by(&mut self, shape: Shape) -> Shape {
-        (self.space, self.coarse_space) = (shape.space(), shape.space());
-        std::mem::replace(&mut self.shape, shape)
-    }
-
-    pub fn tails(&self) -> Tails {
-        match self.settings.solver.noise {
-            Noise::Gaussian => Tails::Keep,
-            Noise::Clamp => Tails::Clamp,
-            Noise::Reroll => Tails::Reroll,
-        }
-    }
-
-    /// Whether the long law is summed over all periodic images.
-    pub fn sums_images(&self) -> bool {
-        self.law == Law::Long && self.settings.force.sum == Sum::Ewald
-    }
-
-    /// Whether those that are not pinned all have the smallest diameter, and one mobility.
-    pub fn moving_disks_are_alike(&self) -> bool {
-        let mut moving = self.traits.iter().filter(|traits| traits.pinned == 0);
-        self.widest_moving == 1.0 && moving.all(|traits| traits.mobility == R::of(1.0))
-    }
-
-    /// Covers the error of a distance that is measured in `f32` between 32-bit points.
-    pub fn slack(&self) -> f64 {
-        4.0 * self.coarse_space.step[0].max(self.coarse_space.step[1]) as f64 + 1e-5 * self.widest
     }
 }
 

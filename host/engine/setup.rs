@@ -1,24 +1,22 @@
 //! Making an engine from a state, and taking the cache that lets another go on bit for bit.
 
-use diskflip_kernels::Real;
+use diskflip_kernels::constraints::Touch;
+use diskflip_kernels::correction::Correction;
+use diskflip_kernels::halving::Depth;
+use diskflip_kernels::search::{Anchoring, Order, Scene};
+use diskflip_kernels::step::Stages;
+use diskflip_kernels::world::{Keeping, Shape, World};
+use diskflip_kernels::{Real, forces};
 
-use super::contacts::{Contacts, keeps_the_mesh, list_notice, wall_names};
-use super::deformation::{Deformer, Flow};
-use super::depth::Depth;
+use super::constraints::{self, Walls, wall_names};
 use super::forces::Forces;
-use super::gauge::Gauge;
-use super::halving::Halving;
-use super::machine::Machine;
-use super::mesh::Delaunay;
+use super::halving::{Backup, Halving};
 use super::model::Model;
-use super::motion::Motion;
-use super::observing::Observer;
-use super::shape::Shape;
-use super::sorting::CellIndex;
-use super::state::{self, Cache, Disks, Progress, State};
-use super::{Engine, Stepper, advice, backend};
+use super::observe::{self, Gauge, Record};
+use super::outfit::{Tables, drive};
+use super::world::{self, Cache, Census, Deformer, Flow, Progress, State};
+use super::{Engine, search};
 use crate::device::Device;
-use crate::mesh::Triangulation;
 use crate::start::Start;
 use crate::{Error, Resources, Result, Settings};
 
@@ -35,7 +33,7 @@ pub(crate) enum Arrival {
 /// All that an engine is made from, beside the settings.
 pub(crate) struct Origin<'a> {
     pub state: State,
-    /// Of disks at the same positions.
+    /// Only for a stored state. It may be of another layout.
     pub cache: Option<Cache<'a>>,
     pub arrival: Arrival,
     pub notes: Vec<String>,
@@ -46,12 +44,12 @@ impl Origin<'_> {
     pub fn of(settings: &Settings, Start { frame, from_file, notes }: Start) -> Result<Self> {
         Flow::check_start(settings)?;
         let (arrival, noise_key) = if from_file {
-            (Arrival::File, state::noise_key(settings.seed, &frame))
+            (Arrival::File, world::noise_key(settings.seed, &frame))
         } else {
             (Arrival::Generated, settings.seed)
         };
         let flow = Flow::through(settings, &frame, 0.0)?;
-        let progress = Progress { noise_key, flow, ..Progress::default() };
+        let progress = Progress { noise_key, seven_rounds: true, flow, ..Progress::default() };
         Ok(Self { state: State::new(frame, progress), cache: None, arrival, notes })
     }
 }
@@ -63,124 +61,112 @@ impl<R: Real> Engine<R> {
         settings: &Settings,
         origin: Origin<'_>,
     ) -> Result<Self> {
-        let Origin { state, cache, arrival, notes } = origin;
-        let State { frame, travel, corrected, controls, mut progress } = state;
-        let (machine, cache) = (Machine::new(device, resources), cache.as_ref());
-        let device = &machine.device;
-        let model = Model::<R>::new(settings, &frame, progress.flow.as_ref())?;
-        if progress.flow.is_some() || frame.tilt != 0.0 {
+        let Origin { mut state, cache, arrival, notes } = origin;
+        // Layout 2 had this too. Without it a run that needs short steps would first fail at long ones.
+        let depth =
+            cache.as_ref().and_then(|cache| cache.get("depth").ok()).unwrap_or(Depth::WHOLE);
+        let (machine, cache) =
+            (crate::mesh::machine(device, resources), cache.filter(Cache::is_usable));
+        let (device, frame, flow) = (&machine.device, &state.frame, state.progress.flow);
+        let census = Census::new(settings, &frame.types, &frame.diameters);
+        let mut model =
+            Model::<R>::new(settings, census, (frame.box_size, frame.tilt), flow.as_ref(), None)?;
+        if model.may_lean {
             let why = if frame.tilt == 0.0 { "under [deformation]" } else { "with its tilt" };
-            let room = model.check_room(model.outer_shape());
+            let room = model.check_room(Shape { sides: frame.box_size, tilt: frame.tilt });
             room.map_err(|fault| Error::Input(format!("{why}, {fault}")))?;
         }
-        let torus = Shape { sides: model.torus, tilt: frame.tilt };
-        // New settings may pad a closed axis differently, which moves every point of the mesh.
-        let cache = cache.filter(|cache| cache.get("torus").ok() == Some(torus));
-        // A mesh that only looking has kept is numbered by when that was, which steps must not feel.
-        let was_kept = cache.map_or(Ok(1u8), |cache| cache.get("mesh/kept"))? != 0;
-        let cache = cache.filter(|_| was_kept || !keeps_the_mesh(&model));
-        // The triangulation's working memory is gone before the engine's is touched.
-        let mut mesh = match cache {
-            Some(cache) => Delaunay::restore(device, torus, frame.len(), cache)?,
-            None => Delaunay::new(
-                device,
-                &Triangulation::build(
-                    torus.sides,
-                    torus.tilt,
-                    &state::points::<R>(&frame, torus.sides),
-                )?,
-            )?,
+        let (tables, forces) = (Tables::new(device, &mut model)?, Forces::new(device, &model)?);
+        let (force_plan, cutoff) = forces.plan(&model);
+        let wanted = search::plan(&model, cutoff);
+        let plan = cache.as_ref().map_or(Ok(wanted), |cache| cache.get("plan"))?;
+        if !search::serves(&plan, &wanted, &model) {
+            return Err(Cache::damaged("plan"));
+        }
+        let walls = Walls::new(device, &model, &plan, || Ok(frame.clone()))?;
+        let sides = if flow.is_some() { frame.box_size } else { model.torus };
+        let mut world = World::new(model.population, Shape { sides, tilt: frame.tilt });
+        world::fill(&machine, &mut world, &state, cache.as_ref())?;
+        world::size(&machine, &mut world, settings, model.census.has_own_sizes)?;
+        state.progress.next_id = state.progress.next_id.max(frame.id(frame.len() - 1) as u32 + 1);
+        let State { controls, mut progress, .. } = { state };
+
+        let (scene, correction) = (Scene::new(world, plan), Correction::default());
+        let mut stages = Stages {
+            scene,
+            forces: forces::Forces::new(&force_plan),
+            motion: model.motion,
+            correction,
         };
-        let mut disks = Disks::new(device, &model, (&frame, &corrected), cache)?;
-        if !travel.is_empty() {
-            disks.set_travel(device, &travel)?;
-        }
-        let mut forces = Forces::new(device, &model, &frame.types)?;
-        let gauge = Gauge::new(&model, &frame.types);
-        drop((frame, travel));
+        drive(&machine, &mut stages, &model, &controls)?;
         Gauge::watch_walls(&mut progress.totals, wall_names(settings));
-        let stored = cache.filter(|_| arrival == Arrival::Stored);
-        let [halving_is_due, forces_anchored] = stored.map_or(Ok([0u8; 2]), |c| c.get("flags"))?;
-        if let Some(cache) = stored {
-            cache.fill_buffers(device, forces.list.cached_mut())?;
-            let shape = cache.get("forces/shape")?;
-            forces.list.resume(&disks, (forces_anchored != 0).then_some(shape));
-        }
+        stages.correction.walls.fit(&machine, &walls.plan)?;
+        let impulses: Vec<f64> =
+            progress.totals.walls.iter().map(|(_, integral)| integral.value).collect();
+        machine.store(&mut stages.correction.walls.totals, &impulses)?;
         let mut engine = Self {
             deformer: Deformer::new(settings)?,
-            motion: Motion::new(device, &model, &mut disks, controls)?,
-            contacts: Contacts::new(device, &model, (&mut disks, &mut mesh), cache)?,
-            cells: CellIndex::new(&model.level_diameters),
-            halving: Halving::new(
-                halving_is_due != 0,
-                stored.map_or(Ok(Depth::WHOLE), |c| c.get("depth"))?,
-            ),
-            observer: Observer::new(),
+            halving: Halving::new(depth),
+            backup: Backup::default(),
+            gauge: Gauge::new(&model),
+            record: Record::default(),
             notices: notes,
-            machine,
+            stages,
             model,
-            disks,
+            tables,
             forces,
-            gauge,
-            mesh,
+            walls,
+            controls,
             progress,
+            machine,
         };
-        if arrival != Arrival::Stored {
-            engine.relax(arrival, cache.is_none())?;
-            engine.notices.extend(engine.advice());
+        match &cache {
+            Some(cache) => engine.restore(cache)?,
+            None if arrival == Arrival::Stored => engine.relist()?,
+            None => {
+                engine.relax(arrival, None)?;
+                engine.stages.scene.arena.release(&engine.machine);
+                engine.notices.extend(engine.advice());
+            }
         }
-        if engine.deformer.is_some() && engine.disks.travel().is_empty() {
-            let unwrapped = engine.frame()?.all_unwrapped();
-            engine.disks.set_travel(&engine.machine.device, &unwrapped)?;
-        }
-        engine
-            .list_contacts(stored.map_or(Ok(engine.model.shape), |c| c.get("contacts/shape"))?)?;
-        if let Some(cache) = stored {
-            engine.contacts.projection().restore(&engine.machine.device, cache)?;
+        let disks = &engine.stages.scene.world.disks;
+        if disks.origins.is_empty() || (engine.deformer.is_some() && disks.travel.is_empty()) {
+            engine.measure_from_here(disks.origins.is_empty())?;
         }
         Ok(engine)
     }
 
-    /// Makes a new engine, if the box must be remapped or has outgrown this one's tiles. That is
-    /// rare, so it may cost what a start does.
-    pub(super) fn keep_plan_fit(&mut self) -> Result<()> {
-        let outer = self.model.outer_shape();
-        let Some(mut flow) = self.progress.flow.filter(|flow| flow.needs_new_plan(outer)) else {
-            return Ok(());
-        };
-        let mut state = self.state()?;
-        flow.plan_anew(&mut state.frame);
-        state.progress.flow = Some(flow);
-        let (settings, Machine { device, resources, .. }) = (&self.model.settings, &self.machine);
-        let (device, _) = backend::choose(settings, resources, self.model.disks, Some(device))?;
-        let origin = Origin { state, cache: None, arrival: Arrival::Stored, notes: Vec::new() };
-        let mut new = Self::assemble(device, resources, settings, origin)?;
-        new.halving = self.halving.handed_over();
-        new.notices = std::mem::take(&mut self.notices);
-        new.machine.take_stopwatch(&self.machine);
-        *self = new;
-        Ok(())
+    /// Starts the travel again, in a box that deforms, and the MSD too if it is to start `afresh`.
+    pub(super) fn measure_from_here(&mut self, afresh: bool) -> Result<()> {
+        let (frame, machine) = (super::Stepper::frame(self)?, &self.machine);
+        let mut unwrapped = vec![[0.0; 2]; frame.len()];
+        let rows = world::Disks::of(machine, &self.stages.scene.world)?.rows;
+        rows.into_iter()
+            .enumerate()
+            .for_each(|(place, row)| unwrapped[row as usize] = frame.unwrapped(place));
+        drop(frame);
+        let disks = &mut self.stages.scene.world.disks;
+        if afresh {
+            machine.store(&mut disks.origins, &unwrapped)?;
+        }
+        machine.store(&mut disks.travel, if self.deformer.is_some() { &unwrapped } else { &[] })
     }
 
-    pub(super) fn advice(&self) -> Vec<String> {
-        let Self { machine, model, .. } = self;
-        let of_settings = model.settings.warnings().into_iter();
-        let of_settings = of_settings.chain(model.settings.jumps_at_edges(model.box_size));
-        of_settings.chain(list_notice(model)).chain(advice::advice(machine, model)).collect()
-    }
-
-    /// Lists the contacts at their anchors, as they were when the torus had this `shape`.
-    pub(super) fn list_contacts(&mut self, shape: Shape) -> Result<()> {
-        let (method, present) = (self.model.settings.solver.overlaps, self.model.measure_by(shape));
-        let (contacts, mut scene) = self.contacts_and_scene();
-        let outcome = contacts.list_for(&mut scene, method);
-        self.model.measure_by(present);
-        outcome
-    }
-
-    fn relax(&mut self, arrival: Arrival, anchored: bool) -> Result<()> {
-        let (contacts, mut scene) = self.contacts_and_scene();
-        let Some(relaxation) = contacts.relax(&mut scene, anchored)? else {
+    /// Removes the overlaps, with a notice. If only a few disks may have any, `suspects` flags their rows.
+    pub(super) fn relax(&mut self, arrival: Arrival, suspects: Option<&[u8]>) -> Result<()> {
+        let (machine, Stages { scene, correction, .. }) = (&self.machine, &mut self.stages);
+        // Overlapping disks may have no triangulation.
+        let plan = *scene.plan();
+        if scene.uses_the_mesh() {
+            scene.resume(
+                diskflip_kernels::search::Plan { uses_the_mesh: 0, ..plan },
+                scene.anchoring(),
+            );
+        }
+        if suspects.is_none() {
+            scene.relist(machine, diskflip_kernels::search::At::Good, Order::CELLS)?;
+        }
+        let Some(relaxation) = correction.relax(machine, scene, suspects)? else {
             const JAM: &str = "the disks jam, so their overlaps cannot be removed; check the species' diameters and the box";
             return Err(Error::Input(match arrival {
                 Arrival::Generated => "system.packing_fraction: the disks jammed while they were being packed; lower the packing, or enlarge system.box".into(),
@@ -188,32 +174,82 @@ impl<R: Real> Engine<R> {
                 _ => JAM.into(),
             }));
         };
-        self.mesh.take_effort();
-        let device = &self.machine.device;
-        if arrival != Arrival::Generated && relaxation.longest_move > 0.0 {
-            let moved = self.disks.corrected(device)?.into_iter().filter(|&moved| moved).count();
-            self.notices.push(format!(
-                "relaxed the overlaps of the {} state: the deepest was {:.2e} of the contact distance; {moved} disks moved, by at most {:.2e}",
-                if arrival == Arrival::File { "start" } else { "new" },
-                relaxation.deepest_overlap.max(1e-6),
-                relaxation.longest_move * self.model.unit,
-            ));
+        if relaxation.longest_move > 0.0 {
+            if arrival != Arrival::Generated {
+                let (before, after) = (
+                    machine.fetch(&scene.world.disks.uncorrected)?,
+                    machine.fetch(&scene.world.disks.positions)?,
+                );
+                self.notices.push(format!(
+                    "relaxed the overlaps of the {} state: the deepest was {:.2e} of the contact distance; {} disks moved, by at most {:.2e}",
+                    if arrival == Arrival::File { "start" } else { "new" },
+                    relaxation.deepest_overlap.max(1e-6),
+                    before.iter().zip(after.iter()).filter(|(before, after)| before != after).count(),
+                    relaxation.longest_move * self.model.unit(),
+                ));
+            }
+            scene.world.stand_still(machine)?;
         }
-        self.disks.forget_corrections(device)
+        if plan.uses_the_mesh == 0 {
+            return Ok(());
+        }
+        scene.resume(plan, scene.anchoring());
+        self.relist()
     }
 
     pub(super) fn take_cache(&self) -> Result<Cache<'_>> {
-        let (mut cache, forces) = (Cache::default(), &self.forces.list);
-        let forces_shape = forces.anchored_in(&self.disks);
-        cache.put("flags", &[self.halving.is_due as u8, forces_shape.is_some() as u8]);
-        cache.put("forces/shape", &forces_shape.unwrap_or(self.model.shape));
-        cache.put("contacts/shape", &self.contacts.listed_in());
-        cache.put("torus", &Shape { sides: self.model.torus, tilt: self.model.shape.tilt });
-        let buffers = self.disks.cached().chain(self.mesh.cached()).chain(forces.cached());
-        cache.put_buffers(&self.machine.device, buffers)?;
-        cache.put("mesh/kept", &(keeps_the_mesh(&self.model) as u8));
+        let (mut cache, machine, Stages { scene, correction, .. }) =
+            (Cache::new(), &self.machine, &self.stages);
+        let columns = scene
+            .world
+            .disks
+            .each()
+            .filter(|column| column.1 == Keeping::Cached)
+            .map(|(name, _, array)| (name, array));
+        for (name, array) in
+            columns.chain(scene.mesh.each()).chain([("tiles", &*scene.tile_starts)])
+        {
+            cache.0.insert(name, machine.fetch_as(array)?);
+        }
+        cache.put("plan", scene.plan());
+        cache.put("anchoring", &scene.anchoring());
         cache.put("depth", &self.halving.depth);
-        self.contacts.save(&self.machine.device, &mut cache)?;
+        cache.put("halving_is_due", &(self.halving.is_due as u8));
+        cache.put("regime", &correction.projection.regime);
+        cache.put_list("loads", &constraints::list_loads(machine, &correction.projection)?);
+        let (count, touches) = observe::touches(machine, &correction.touches)?;
+        cache.put("record", &self.record);
+        cache.put("touches/count", &[count; 2]);
+        cache.put_list("touches", &touches);
         Ok(cache)
+    }
+
+    /// The columns are in place already.
+    fn restore(&mut self, cache: &Cache<'_>) -> Result<()> {
+        let (machine, Stages { scene, correction, .. }) = (&self.machine, &mut self.stages);
+        let (anchoring, n): (Anchoring, _) = (cache.get("anchoring")?, scene.world.len() as u32);
+        scene.mesh.fit(machine, 0)?;
+        for (name, array) in
+            scene.mesh.arrays().into_iter().chain([("tiles", &mut *scene.tile_starts)])
+        {
+            cache.fill(machine, name, array, &[])?;
+        }
+        search::check_mesh(machine, scene)?;
+        let starts = machine.fetch(&scene.tile_starts)?;
+        let are_tiles = starts.len() == scene.plan().tiles.count() + 1
+            && starts.is_sorted()
+            && starts[0] == 0
+            && starts.last() == Some(&n);
+        let is_near = anchoring.shape.strain_since(scene.world.shape()) < 1e3;
+        if (anchoring.order == Order::TILES && !are_tiles) || !is_near {
+            return Err(Cache::damaged("tiles"));
+        }
+        scene.resume(*scene.plan(), anchoring);
+        (self.halving.is_due, self.record) =
+            (cache.get::<u8>("halving_is_due")? != 0, cache.get("record")?);
+        correction.projection.regime = cache.get("regime")?;
+        constraints::assign_loads(machine, &mut correction.projection, &cache.get_list("loads")?)?;
+        machine.store(&mut correction.touches.counts, &cache.get::<[u32; 2]>("touches/count")?)?;
+        machine.store(&mut correction.touches.entries, &cache.get_list::<Touch>("touches")?)
     }
 }

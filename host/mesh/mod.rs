@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod edges;
 mod flips;
+mod mend;
 mod stars;
 #[cfg(test)]
 mod tests;
@@ -13,7 +14,7 @@ mod tilted;
 use std::borrow::Cow;
 
 pub(crate) use edges::write_edges;
-pub(crate) use flips::{Effort, Flipper, MeshBuffers, make_delaunay};
+pub(crate) use flips::{machine, make_delaunay};
 
 /// One side of the box, in the units of [`Triangulation::points`].
 pub(crate) const SIDE: i64 = 1 << 32;

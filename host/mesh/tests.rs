@@ -6,7 +6,6 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 use super::*;
 use crate::Error;
-use crate::device::{Cpu, Device, Simd};
 
 const NEAR_TIE: f64 = 1e-5;
 
@@ -158,20 +157,14 @@ fn near_ties_in_a_tilted_box_are_judged_exactly() {
 #[test]
 fn flips_follow_a_box_that_changes_shape() {
     for points in [scattered(300), lattice(16, 16)] {
-        let cpu = Device::Cpu(Cpu::new(1, Simd::detect().unwrap(), points.len()));
-        let mut buffers = MeshBuffers::new(&cpu, points.len()).unwrap();
-        let mut flipper = Flipper::new(&cpu, [9.0, 9.0], 0.0, points.len()).unwrap();
-        let first = Triangulation::build([9.0, 9.0], 0.0, &points).unwrap();
-        flipper.load(&cpu, &first, &mut buffers).unwrap();
+        let mut flipped = Triangulation::build([9.0, 9.0], 0.0, &points).unwrap();
         for (sides, tilt) in
             [([9.0, 9.0], 0.5), ([9.0, 5.0], -0.9), ([4.0, 5.0], 1e-9), ([4.0; 2], 0.0)]
         {
-            flipper.reshape(sides, tilt);
-            assert!(flipper.flip(&cpu, &mut buffers, &mut Effort::default()).unwrap());
-            let flipped = buffers.fetch(&cpu, sides, tilt).unwrap();
+            flipped = make_delaunay(Triangulation { box_size: sides, tilt, ..flipped }).unwrap();
             flipped.assert_delaunay();
             let fresh = make_delaunay(Triangulation::build(sides, tilt, &points).unwrap());
-            assert_eq!(table(flipped), table(fresh.unwrap()));
+            assert_eq!(table(flipped.clone()), table(fresh.unwrap()));
         }
     }
 }

@@ -4,6 +4,7 @@ use super::Simulation;
 use crate::config::Change;
 use crate::{Error, Result, Settings};
 
+#[derive(Clone)]
 pub(super) struct Course {
     /// The first settings, with every change.
     pub plan: Settings,

@@ -3,6 +3,8 @@
 mod change;
 mod checkpoint;
 mod course;
+mod edits;
+mod last_step;
 mod observation;
 
 use std::sync::atomic::AtomicU64;
@@ -10,6 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub(crate) use self::checkpoint::Checkpoint;
 use self::course::Course;
+pub use self::last_step::{Contact, Neighbor};
 pub use self::observation::Observation;
 use crate::device::Device;
 use crate::engine::{self, Arrival, Controls, Origin, Stepper, Totals};
@@ -38,8 +41,6 @@ use crate::{Backend, Frame, Resources, Result, Settings, Statistics, start};
 pub struct Simulation {
     engine: Box<dyn Stepper>,
     course: Course,
-    /// The unwrapped positions that the MSD is measured from.
-    origins: Vec<[f64; 2]>,
     /// The totals at the last observation.
     observed: Totals,
     edition: Edition,
@@ -132,10 +133,9 @@ impl Simulation {
     fn begin(engine: Box<dyn Stepper>, course: Course) -> Result<Self> {
         course.plan.check_each_change(|later| later.check_cutoff(engine.box_size()))?;
         course.plan.check_walls_always_fit(engine.box_size())?;
-        let origins = engine.frame()?.all_unwrapped();
         // A run that could not be saved should not begin.
-        Task::Copy.check_room(origins.len())?;
-        Ok(Self { engine, course, origins, observed: Totals::default(), edition: Edition::new() })
+        Task::Copy.check_room(engine.disks())?;
+        Ok(Self { engine, course, observed: Totals::default(), edition: Edition::new() })
     }
 
     /// The settings in force, which have no `[[change]]` tables.
@@ -173,7 +173,8 @@ impl Simulation {
     }
 
     /// The pair force on each disk, in id order: the velocity that [`Force`](crate::config::Force)
-    /// defines, plus its mobility times the forces of every [`Pair`](crate::config::Pair).
+    /// defines, plus its mobility times the forces of every [`Pair`](crate::config::Pair). It is of the
+    /// present state, and has no contacts, unlike [`last_forces`](Self::last_forces).
     ///
     /// # Errors
     /// If a formula is not finite, or the device fails.
@@ -199,7 +200,7 @@ impl Simulation {
 
     /// The number of disks.
     pub fn disks(&self) -> usize {
-        self.origins.len()
+        self.engine.disks()
     }
 
     /// While it stays the same, a checkpoint alone decides the steps that follow it.

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use super::Simulation;
 use crate::Result;
-use crate::analysis::Particles;
 use crate::engine::{Integral, Measures, Readings};
 use crate::limits::Task;
 
@@ -17,7 +16,7 @@ pub struct Observation {
     pub step: u64,
     /// Simulated time since the start state.
     pub time: f64,
-    /// The mean over all disks of the squared distance from the start state.
+    /// The mean over all disks of the squared distance from where each began.
     pub msd: f64,
     /// The average of Z = P / (ρ kT). Only passive, force-free disks at one temperature have it.
     pub compressibility: Option<f64>,
@@ -98,12 +97,7 @@ impl Simulation {
     /// If the device fails.
     pub fn observe(&mut self) -> Result<Observation> {
         Task::Copy.check_room(self.disks())?;
-        let Measures { mut structure, msd, polar_order } = self.engine.measure(&self.origins)?;
-        if self.settings().has_walls() {
-            // The engine's mesh reaches through walls.
-            let distance = self.settings().output.cluster_distance;
-            structure = Particles::measure(&self.frame()?, distance)?.structure;
-        }
+        let Measures { structure, msd, polar_order } = self.engine.measure()?;
         let now = self.engine.progress().totals.clone();
         let before = std::mem::replace(&mut self.observed, now.clone());
         let steps = now.steps.saturating_sub(before.steps);

@@ -55,6 +55,30 @@ pub(crate) fn adopt(settings: &Settings, frame: &Frame, apart: bool) -> Result<S
     Ok(Start { frame, from_file: true, notes })
 }
 
+/// Checks disks that are to join a run with the ids from `first_id` on.
+/// Fills in what the frame leaves out, and wraps it into the run's box. It then has diameters.
+pub(crate) fn admit(
+    settings: &Settings,
+    frame: &Frame,
+    (box_size, tilt): ([f64; 2], f64),
+    first_id: u32,
+) -> Result<Start> {
+    check_lists(frame)?;
+    let (mut notes, mut record) = (Vec::new(), record_of(frame, SOURCE));
+    let types = species_of_disks(settings, frame, &mut notes)?;
+    let diameters = sizes::of_newcomers(frame, settings, &types, first_id).map_err(refuse)?;
+    let (room, headings) = (Room::new(settings, box_size, tilt, SOURCE)?, frame.headings.clone());
+    let mut frame =
+        Frame { types, headings, diameters, ..room.frame(&Census::of(settings, &[], &[])) };
+    placement::place(&mut record, &room, &mut frame, false)?;
+    notes.extend(record.take_notes());
+    if frame.headings.is_empty() {
+        let seed = settings.seed ^ (first_id as u64) << 32;
+        frame.headings = Random::of_state(seed, &frame.positions).headings(frame.len());
+    }
+    Ok(Start { frame, from_file: true, notes })
+}
+
 /// The `frame` of a run whose settings change from `old` to `new`, which have been validated.
 /// `apart` is as for [`adopt`].
 pub(crate) fn carry_over([old, new]: [&Settings; 2], frame: Frame, apart: bool) -> Result<Start> {

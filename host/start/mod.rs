@@ -19,7 +19,7 @@ mod walled;
 mod tests;
 
 use self::census::Census;
-pub(crate) use self::given::{adopt, carry_over};
+pub(crate) use self::given::{admit, adopt, carry_over};
 use crate::{Frame, Result, Settings};
 
 /// A start state, before the engine has removed its overlaps.

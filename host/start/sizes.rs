@@ -57,6 +57,39 @@ pub(super) fn of_frame(
     Ok(unless_plain(diameters, settings, types))
 }
 
+/// For disks that join a run with the ids from `first_id` on. The list is never empty.
+pub(super) fn of_newcomers(
+    frame: &Frame,
+    settings: &Settings,
+    types: &[u16],
+    first_id: u32,
+) -> Result<Vec<f64>, String> {
+    let mut random = Random::new(settings.seed ^ STREAM ^ (first_id as u64) << 32);
+    let diameter = |(disk, &kind): (usize, &u16)| {
+        let species = &settings.species[kind as usize];
+        let ([least, greatest], name) = (species.diameter_range(), &species.name);
+        match frame.diameters.get(disk) {
+            None => Ok(species.diameter_at(random.offset(1.0))),
+            Some(&given)
+                if settings.keeps_given_diameters()
+                    && (MAX_MAGNITUDE.recip()..=MAX_MAGNITUDE).contains(&given) =>
+            {
+                Ok(given)
+            }
+            Some(given) if settings.keeps_given_diameters() => {
+                Err(format!("the diameter of disk {disk} is {given:?}, but must be positive"))
+            }
+            Some(&given) if Record::same_length(given.clamp(least, greatest), given) => {
+                Ok(given.clamp(least, greatest))
+            }
+            Some(given) => Err(format!(
+                r#"disk {disk} has the diameter {given:?}, which species {name} cannot have; system.diameters = "file" allows any"#
+            )),
+        }
+    };
+    types.iter().enumerate().map(diameter).collect()
+}
+
 /// For the `frame` of a run whose settings change. Disks grow in proportion to their species.
 pub(super) fn carried_over(
     [old, new]: [&Settings; 2],

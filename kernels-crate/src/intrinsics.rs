@@ -21,7 +21,7 @@ mod target {
     }
 
     /// Stops the compiler vectorising the loop that it is in. Where that loop only fetches
-    /// scattered items, plain loads beat gather instructions.
+    /// scattered items, plain loads beat gather instructions. It also keeps a branch a branch.
     #[inline(always)]
     pub fn keep_scalar() {
         #[cfg(target_arch = "x86_64")]
@@ -29,6 +29,13 @@ mod target {
         unsafe {
             core::arch::asm!("", options(nomem, nostack, preserves_flags));
         }
+    }
+
+    /// Makes the compiler keep values in memory here, so that their later use cannot split the vectors
+    /// that have made them.
+    #[inline(always)]
+    pub fn keep_whole<T>(values: &mut T) {
+        core::hint::black_box(values);
     }
 
     pub use core::ptr::{read, write};

@@ -85,6 +85,36 @@ macro_rules! in_lanes {
 }
 pub(crate) use in_lanes;
 
+/// Likewise, for a kernel whose views have their padding. The last few indices then go in a vector
+/// too. `lanes` is also told how many of them count.
+macro_rules! in_padded_lanes {
+    () => {
+        const VECTORISED: bool = true;
+
+        #[inline(always)]
+        fn run(&self, index: usize, tally: &mut $crate::Tally) {
+            self.lanes::<1>(index, 1, tally);
+        }
+
+        #[inline(always)]
+        fn run_span<V: $crate::Vectors>(
+            &self,
+            mut span: core::ops::Range<usize>,
+            tally: &mut $crate::Tally,
+        ) {
+            while span.len() > 48 {
+                self.lanes::<64>(span.start, span.len().min(64) as u32, tally);
+                span.start += 64;
+            }
+            while span.start < span.end {
+                self.lanes::<16>(span.start, span.len().min(16) as u32, tally);
+                span.start += 16;
+            }
+        }
+    };
+}
+pub(crate) use in_padded_lanes;
+
 /// The largest values that kernels report.
 #[derive(Clone, Copy, Debug)]
 pub enum Peak {
@@ -92,14 +122,14 @@ pub enum Peak {
     FreeMove,
     /// The same after it.
     Move,
-    /// Not zero if an overlap may be missing from the list of contacts.
-    Missed,
+    /// The round in which a disk was found too far from its anchor.
+    Expired,
     /// Squared length of a disk's net correction.
     Correction,
-    /// Squared distance of a disk from where the contacts were listed.
+    /// Squared distance of a disk from its anchor.
     Drift,
-    /// Squared distance of a disk from where the force's neighbours were listed.
-    ForceDrift,
+    /// One more than the number of a tile whose rows have not settled.
+    Unsettled,
     /// One minus the squared ratio of a pair's distance to its contact distance.
     Squeeze,
     /// The last round that left work for another.
@@ -170,6 +200,7 @@ impl Tally {
         self.sums[sum as usize] = self.sums[sum as usize].wrapping_add(value);
     }
 
+    #[inline]
     pub fn merge(&mut self, other: &Self) {
         for (mine, theirs) in self.peaks.iter_mut().zip(other.peaks) {
             *mine = theirs.max(*mine);
@@ -179,16 +210,19 @@ impl Tally {
         }
     }
 
+    #[inline]
     pub fn peak(&self, peak: Peak) -> u32 {
         self.peaks[peak as usize]
     }
 
     /// A peak of the bits of floats that are not negative, which sort as they do. NaN is on top,
     /// and comes back as infinity.
+    #[inline]
     pub fn real_peak(&self, peak: Peak) -> f64 {
         f32::from_bits(self.peak(peak).min(f32::INFINITY.to_bits())) as f64
     }
 
+    #[inline]
     pub fn sum(&self, sum: Sum) -> i64 {
         self.sums[sum as usize]
     }

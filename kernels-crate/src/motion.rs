@@ -1,8 +1,10 @@
 //! One Euler–Maruyama step, blind to overlaps.
 
 use crate::elementary::{direction, turned};
-use crate::kernel::in_lanes;
+use crate::intrinsics::keep_scalar;
+use crate::kernel::in_padded_lanes;
 use crate::random::Noise;
+use crate::world::Control;
 use crate::{Kernel, Peak, Position, Real, Space, Species, Sum, Tally, View, length_squared};
 
 /// Which terms of the motion any species has. The others cost nothing.
@@ -22,9 +24,14 @@ pub struct Terms {
     pub dithers_turns: bool,
 }
 
-/// What the user or the formulas add to one disk's motion in a step: a move along x and y, a move
-/// along its heading, and a turn.
-pub type Control<R> = [R; 4];
+/// What a step needs to know of the free move.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct Plan {
+    pub terms: Terms,
+    /// The longest of the typical moves in a step.
+    pub typical_move: f64,
+}
 
 /// Per disk, over a share τ of the step, with e(θ) = (cos θ, sin θ):
 ///
@@ -108,6 +115,7 @@ impl<R: Real> Integrate<R> {
     fn dither<const W: usize>(&self, first: usize, axis: usize, needed: bool) -> [R; W] {
         let mut offsets = [R::ZERO; W];
         if needed {
+            keep_scalar();
             let ids = self.ids.lanes::<W>(first);
             for k in 0..W {
                 offsets[k] = self.noise.dither(ids[k], axis);
@@ -144,17 +152,16 @@ impl<R: Real> Integrate<R> {
         }
         if self.terms.tumbles && self.noise.interval.ends_the_step() {
             let chance: [u32; W] = self.species.lanes(first, |traits| traits.tumble);
-            let ids = self.ids.lanes::<W>(first);
+            let [draws, new] = self.noise.tumbles(self.ids.lanes::<W>(first));
             for k in 0..W {
-                let [draw, heading] = self.noise.tumble(ids[k]);
-                headings[k] = if draw < chance[k] { R::from_top(heading) } else { headings[k] };
+                headings[k] = if draws[k] < chance[k] { R::from_top(new[k]) } else { headings[k] };
             }
         }
         self.trial_headings.set_lanes(first, &headings);
     }
 
     #[inline(always)]
-    fn lanes<const W: usize>(&self, first: usize, tally: &mut Tally) {
+    fn lanes<const W: usize>(&self, first: usize, live: u32, tally: &mut Tally) {
         // These arrive while the noise is made.
         self.ids.prefetch_lanes::<W>(first + W);
         self.positions.prefetch_lanes::<W>(first);
@@ -178,14 +185,17 @@ impl<R: Real> Integrate<R> {
             let by = self.space.along_edges([x, y]);
             positions[k][0] = self.space.moved(0, positions[k][0], by[0], across[k]);
             positions[k][1] = self.space.moved(1, positions[k][1], by[1], up[k]);
-            longest = (x * x + y * y).narrow().to_bits().max(longest);
+            let squared = (x * x + y * y).narrow().to_bits();
+            longest = longest.max(if (k as u32) < live { squared } else { 0 });
         }
         tally.raise(Peak::FreeMove, longest);
         if self.drive_scale > 0.0 {
+            keep_scalar();
             let mut sum = 0;
             for k in 0..W {
                 let speed = length_squared([velocity[0][k], velocity[1][k]]).narrow();
-                sum += f32::nudge(0, Real::sqrt(speed) * self.drive_scale) as i64;
+                let drive = f32::nudge(0, Real::sqrt(speed) * self.drive_scale);
+                sum += if (k as u32) < live { drive } else { 0 } as i64;
             }
             tally.add(Sum::Drive, sum);
         }
@@ -199,5 +209,5 @@ impl<R: Real> Integrate<R> {
 
 impl<R: Real> Kernel for Integrate<R> {
     const COST: usize = 3;
-    in_lanes!(64);
+    in_padded_lanes!();
 }

@@ -4,18 +4,31 @@
 use crate::Real;
 use crate::elementary::{direction, ln};
 
-/// Philox4x32-10, of Salmon, Moraes, Dror and Shaw (2011).
+/// Some of the rounds of Philox4x32, of Salmon, Moraes, Dror and Shaw (2011).
 #[inline(always)]
-pub fn philox(counter: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
+fn philox_rounds<const FROM: u32, const TO: u32>(counter: [u32; 4], key: [u32; 2]) -> [u32; 4] {
     // Only the low halves count. Leaving the rest in place saves vectors a shuffle per product.
     const LOW: u64 = u32::MAX as u64;
     let mut state = [counter[0] as u64, counter[1] as u64, counter[2] as u64, counter[3] as u64];
-    for _ in 0..10 {
+    for round in FROM..TO {
+        let first = key[0].wrapping_add(round.wrapping_mul(0x9E37_79B9)) as u64;
+        let second = key[1].wrapping_add(round.wrapping_mul(0xBB67_AE85)) as u64;
         let (a, b) = ((state[0] & LOW) * 0xD251_1F53, (state[2] & LOW) * 0xCD9E_8D57);
-        state = [b >> 32 ^ state[1] ^ key[0] as u64, b, a >> 32 ^ state[3] ^ key[1] as u64, a];
-        key = [key[0].wrapping_add(0x9E37_79B9), key[1].wrapping_add(0xBB67_AE85)];
+        state = [b >> 32 ^ state[1] ^ first, b, a >> 32 ^ state[3] ^ second, a];
     }
     [state[0] as u32, state[1] as u32, state[2] as u32, state[3] as u32]
+}
+
+/// Philox4x32-7: the fewest rounds that its authors found to pass every test of TestU01.
+#[inline(always)]
+fn philox7(counter: [u32; 4], key: [u32; 2]) -> [u32; 4] {
+    philox_rounds::<0, 7>(counter, key)
+}
+
+/// Philox4x32-10.
+#[inline(always)]
+pub fn philox(counter: [u32; 4], key: [u32; 2]) -> [u32; 4] {
+    philox_rounds::<0, 10>(counter, key)
 }
 
 #[derive(Clone, Copy)]
@@ -30,13 +43,14 @@ enum Purpose {
     Contact,
 }
 
-/// What happens to a normal number past [`LIMIT`].
+/// What happens to a normal number past [`LIMIT`], or else that the numbers are uniform.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Tails {
     Keep,
     Clamp,
     Reroll,
+    Uniform,
 }
 
 const LIMIT: f32 = 3.0;
@@ -84,6 +98,8 @@ pub struct Noise {
     pub step: u64,
     pub interval: Interval,
     pub tails: Tails,
+    /// Whether a disk's numbers take ten rounds of Philox, and not seven.
+    pub ten_rounds: bool,
 }
 
 /// Above 0, and up to 1.
@@ -102,19 +118,37 @@ fn normal_pair(radial: u32, angle: u32) -> [f32; 2] {
 
 impl Noise {
     #[inline(always)]
-    fn words(&self, id: u32, stream: u32) -> [u32; 4] {
-        let counter = [id, self.step as u32, (self.step >> 32) as u32, stream];
-        philox(counter, [self.key as u32, (self.key >> 32) as u32])
+    fn words<const W: usize>(&self, ids: &[u32; W], stream: u32) -> [[u32; W]; 4] {
+        let (key, mut words) = ([self.key as u32, (self.key >> 32) as u32], [[0; W]; 4]);
+        for k in 0..W {
+            let counter = [ids[k], self.step as u32, (self.step >> 32) as u32, stream];
+            [words[0][k], words[1][k], words[2][k], words[3][k]] = philox7(counter, key);
+        }
+        if self.ten_rounds {
+            for k in 0..W {
+                let state = [words[0][k], words[1][k], words[2][k], words[3][k]];
+                [words[0][k], words[1][k], words[2][k], words[3][k]] =
+                    philox_rounds::<7, 10>(state, key);
+            }
+        }
+        words
     }
 
-    /// Normal numbers for x, y and, if `turning`, the heading.
+    /// Numbers of unit variance for x, y and, if `turning`, the heading.
     #[inline(always)]
     fn normals<const W: usize>(&self, ids: &[u32; W], stream: u32, turning: bool) -> [[f32; W]; 3] {
-        let mut words = [[0; W]; 4];
-        for k in 0..W {
-            [words[0][k], words[1][k], words[2][k], words[3][k]] = self.words(ids[k], stream);
-        }
+        let words = self.words(ids, stream);
         let mut normals = [[0.0; W]; 3];
+        if self.tails == Tails::Uniform {
+            const ROOT_OF_THREE: f32 = 1.732_050_8;
+            for axis in 0..3 {
+                for k in 0..W {
+                    normals[axis][k] =
+                        (words[axis][k] | 1) as i32 as f32 * (ROOT_OF_THREE / 2_147_483_648.0);
+                }
+            }
+            return normals;
+        }
         for k in 0..W {
             [normals[0][k], normals[1][k]] = normal_pair(words[0][k], words[1][k]);
         }
@@ -144,8 +178,9 @@ impl Noise {
                 let mut attempt = 0;
                 while values[k].abs() > LIMIT && attempt < 63 {
                     attempt += 1;
-                    let words = self.words(ids[k], stream | (axis as u32) << 24 | attempt << 26);
-                    values[k] = normal_pair(words[0], words[1])[0];
+                    let [[radial], [angle], ..] =
+                        self.words(&[ids[k]], stream | (axis as u32) << 24 | attempt << 26);
+                    values[k] = normal_pair(radial, angle)[0];
                 }
             }
         }
@@ -188,6 +223,12 @@ impl Noise {
         R::widen((word as i32 >> 9 | 1) as f32 * (1.0 / 8_388_608.0))
     }
 
+    /// A word that differs from step to step.
+    #[inline(always)]
+    pub(crate) fn salt(&self) -> u32 {
+        (self.step as u32 ^ self.interval.0.rotate_left(20)).wrapping_mul(0x9E37_79B9)
+    }
+
     /// For each pair of ids, a number that is exponential with mean 1.
     #[inline(always)]
     pub fn exponentials<const W: usize>(&self, ids: &[[u32; 2]; W]) -> [f32; W] {
@@ -196,7 +237,7 @@ impl Noise {
         let key = [self.key as u32 ^ (self.step >> 32) as u32, (self.key >> 32) as u32];
         let (mut words, mut draws) = ([0; W], [0.0; W]);
         for k in 0..W {
-            words[k] = philox([ids[k][0], self.step as u32, ids[k][1], stream], key)[0];
+            words[k] = philox7([ids[k][0], self.step as u32, ids[k][1], stream], key)[0];
         }
         for k in 0..W {
             draws[k] = -ln(uniform(words[k]));
@@ -204,10 +245,10 @@ impl Noise {
         draws
     }
 
-    /// Two uniform words: one to hold against the chance of a tumble, and a new heading.
+    /// Two uniform words for each disk: one to hold against the chance of a tumble, and a new heading.
     #[inline(always)]
-    pub fn tumble(&self, id: u32) -> [u32; 2] {
-        let words = self.words(id, Purpose::Tumble as u32);
+    pub fn tumbles<const W: usize>(&self, ids: &[u32; W]) -> [[u32; W]; 2] {
+        let words = self.words(ids, Purpose::Tumble as u32);
         [words[0], words[1]]
     }
 }
@@ -221,6 +262,7 @@ mod tests {
     #[test]
     fn philox_gives_the_published_answers() {
         assert_eq!(philox([0; 4], [0; 2]), [0x6627_e8d5, 0xe169_c58d, 0xbc57_ac4c, 0x9b00_dbd8]);
+        assert_eq!(philox7([0; 4], [0; 2]), [0x5f6f_b709, 0x0d89_3f64, 0x4f12_1f81, 0x4f73_0a48]);
         let ones = philox([u32::MAX; 4], [u32::MAX; 2]);
         assert_eq!(ones, [0x408f_276d, 0x41c8_3b0e, 0xa20b_c7c6, 0x6d54_51fd]);
     }
@@ -235,7 +277,7 @@ mod tests {
     }
 
     fn sample(tails: Tails, interval: Interval) -> Vec<f64> {
-        let noise = Noise { key: 5, step: 11, interval, tails };
+        let noise = Noise { key: 5, step: 11, interval, tails, ten_rounds: false };
         (0..300_000).flat_map(|id| noise.kicks(&[id], true)).map(|[x]| x as f64).collect()
     }
 
@@ -249,6 +291,7 @@ mod tests {
             (Tails::Keep, 1.0, 3.0),
             (Tails::Clamp, 0.9950, 2.8915),
             (Tails::Reroll, 0.9733, 2.6800),
+            (Tails::Uniform, 1.0, 1.8),
         ];
         for (tails, second, fourth) in exact {
             let values = sample(tails, Interval::WHOLE);

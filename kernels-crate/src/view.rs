@@ -1,7 +1,8 @@
 //! How kernels reach memory.
 
 use core::ops::Range;
-use core::sync::atomic::{AtomicI64, AtomicU32};
+use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicI64, AtomicU8, AtomicU32, AtomicU64};
 
 /// A stretch of a buffer on whichever device runs the kernel.
 ///
@@ -27,6 +28,12 @@ pub struct View<T> {
 unsafe impl<T: Send> Send for View<T> {}
 // SAFETY: as above.
 unsafe impl<T: Send> Sync for View<T> {}
+
+impl<T: Copy> Default for View<T> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
 
 impl<T: Copy> View<T> {
     /// Stands in for a buffer that a run does not need.
@@ -126,10 +133,41 @@ impl View<u32> {
         unsafe { AtomicU32::from_ptr(self.start.add(index)) }
     }
 
+    /// Adds to a counter, and returns what it was. A thread that is `alone` needs no atomic for that.
+    #[inline(always)]
+    pub(crate) fn count(self, index: usize, by: u32, alone: bool) -> u32 {
+        if !alone {
+            return self.atomic(index).fetch_add(by, Relaxed);
+        }
+        let before = self.get(index);
+        self.set(index, before.wrapping_add(by));
+        before
+    }
+
     /// An item that is itself an index.
     #[inline(always)]
     pub(crate) fn index(self, index: usize) -> usize {
         self.get(index) as usize
+    }
+}
+
+impl View<u8> {
+    /// Sets a flag that other threads of one launch may set too.
+    #[inline(always)]
+    pub(crate) fn raise(&self, index: usize) {
+        debug_assert!(index < self.len);
+        // SAFETY: promised by whoever launched the kernel; the two types have one layout.
+        unsafe { AtomicU8::from_ptr(self.start.add(index)) }.store(1, Relaxed);
+    }
+}
+
+impl View<u64> {
+    /// An item that several threads of one launch may touch.
+    #[inline(always)]
+    pub(crate) fn atomic(&self, index: usize) -> &AtomicU64 {
+        debug_assert!(index < self.len);
+        // SAFETY: promised by whoever launched the kernel; the two types have one layout.
+        unsafe { AtomicU64::from_ptr(self.start.add(index)) }
     }
 }
 

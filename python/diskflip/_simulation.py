@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _core, _settings
-from ._arguments import Floats, Integers, PathName, count, floats, shaped, state
+from ._arguments import Floats, Integers, PathName, count, floats, shaped, state, whole_numbers
 from ._box import Box
 from ._frame import Frame, describe
 from ._progress import Progress, show_nothing
@@ -139,7 +139,8 @@ class Simulation:
         """Replace several parts of the state at once. Overlaps are relaxed.
 
         Each disk keeps its crossings of the box, and a position outside adds to them. With another
-        number of `positions`, nothing is kept of the old disks. A new `box` moves no disk.
+        number of `positions`, nothing is kept of the old disks, and ids start again from 0: `add`
+        and `remove` keep the others. A new `box` moves no disk.
 
         >>> sim = diskflip.Simulation({"system": {"n": 10, "box": [8, 6]}})
         >>> sim.set_state(positions=2 * sim.positions[:5], box=2 * sim.box)
@@ -147,6 +148,68 @@ class Simulation:
         <Simulation of 5 disks at step 0, time 0, in a box of 16 × 12>
         """
         self._core.replace(state(lambda: self.species, positions, types, headings, diameters, box))
+
+    def add(
+        self,
+        positions: ArrayLike,
+        *,
+        types: ArrayLike | None = None,
+        headings: ArrayLike | None = None,
+        diameters: ArrayLike | None = None,
+    ) -> Integers:
+        """Add disks, and give their ids, which no disk of the run has had. Overlaps are relaxed.
+
+        `types` is needed if there are several species. Missing `headings` and `diameters` are drawn
+        as a start's are. A new disk has no controls, and its MSD is measured from where it is put.
+
+        >>> sim = diskflip.Simulation({"system": {"box": [10, 10]}}, positions=[[2, 5], [8, 5]])
+        >>> sim.remove([0])
+        >>> sim.add([[5, 5], [5, 8]]).tolist(), sim.ids.tolist()
+        ([2, 3], [1, 2, 3])
+        """
+        return self._core.add(state(lambda: self.species, floats("positions", positions), types, headings, diameters))
+
+    def remove(self, ids: ArrayLike) -> None:
+        """Remove the disks with these ids. The others keep their ids, controls, noise and MSD."""
+        self._core.remove(whole_numbers("ids", ids))
+
+    def copy(self, seed: int | None = None) -> "Simulation":
+        """Give another simulation that goes on bit for bit or, with a `seed`, with other noise.
+
+        >>> sim = diskflip.Simulation(diskflip.preset("hard-disks", {"system.n": 100}))
+        >>> runs = [sim, sim.copy(), sim.copy(seed=5)]
+        >>> for run in runs:
+        ...     run.run(10)
+        >>> [bool((run.positions == sim.positions).all()) for run in runs]
+        [True, True, False]
+        """
+        copy, seed = type(self).__new__(type(self)), None if seed is None else count("seed", seed, 2**64 - 1)
+        copy._core = self._core.copy(seed, *self._hardware)
+        copy._hardware, copy._ending = self._hardware, None
+        return copy
+
+    def contacts(self) -> tuple[Integers, Floats]:
+        """Give the ids of the pairs that pushed each other in the last step, and their forces.
+
+        >>> sim = diskflip.Simulation({"system": {"box": [10, 10]}}, positions=[[4, 5], [5, 5]])
+        >>> sim.control(force=[[1, 0], [-1, 0]])
+        >>> sim.run(20)
+        >>> pairs, forces = sim.contacts()
+        >>> pairs.tolist(), forces.round(2).tolist()
+        ([[0, 1]], [1.0])
+        """
+        return self._core.contacts()
+
+    def neighbors(self, cutoff: float | None = None) -> tuple[Integers, Floats]:
+        """Give the ids of the pairs within `cutoff`, and the vector from the first to the second.
+
+        With no cutoff they are the edges of the Delaunay mesh. The lower id comes first.
+
+        >>> sim = diskflip.Simulation({"system": {"box": [8, 8]}}, positions=[[1, 5], [7, 5], [4, 1]])
+        >>> [array.tolist() for array in sim.neighbors(2.5)]
+        [[[0, 1]], [[-2.0, 0.0]]]
+        """
+        return self._core.neighbors(cutoff)
 
     def observe(self) -> dict[str, float]:
         """Give a row of the log, averaged since the last call. What does not apply is NaN.
@@ -247,6 +310,21 @@ class Simulation:
     def species(self) -> tuple[str, ...]:
         """The names that `types` refers to."""
         return _names(self._core.settings())
+
+    @property
+    def ids(self) -> Integers:
+        """The disks' ids, rising. Every array of disks is in this order."""
+        return self._core.ids()
+
+    @property
+    def velocities(self) -> Floats:
+        """Each disk's move in the last step, over `dt`, without the flow of a deforming box."""
+        return self._core.velocities()
+
+    @property
+    def forces(self) -> Floats:
+        """The force on each disk in the last step from contacts, walls and pair forces."""
+        return self._core.forces()
 
     @property
     def unwrapped(self) -> Floats:

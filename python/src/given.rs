@@ -9,7 +9,6 @@ use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::arrays::{Pairs, list, pairs};
-use crate::copying::copy_of;
 
 /// Parts of a state. They are copies, since Python may change its arrays while the library works.
 #[derive(FromPyObject, Default, PartialEq)]
@@ -79,7 +78,7 @@ impl Given {
     }
 
     /// Changes the state of a simulation, or else leaves it as it was.
-    pub fn replace(self, simulation: &mut Simulation, resources: &Resources) -> Result<()> {
+    pub fn replace(self, simulation: &mut Simulation) -> Result<()> {
         let mut settings = simulation.settings().clone();
         let frees_sizes = self.diameters.is_some() && settings.system.diameters != Diameters::File;
         let frame = self.put_in(simulation.frame()?)?;
@@ -87,12 +86,16 @@ impl Given {
             return simulation.set_frame(&frame);
         }
         // This takes two changes, and the second may be refused. So a copy makes them.
-        let mut copy = copy_of(simulation, resources)?;
+        let mut copy = simulation.copy()?;
         free_sizes(&mut settings);
         copy.reconfigure(&settings)?;
         copy.set_frame(&frame)?;
         *simulation = copy;
         Ok(())
+    }
+
+    pub fn add_to(self, simulation: &mut Simulation) -> Result<Vec<i64>> {
+        simulation.add(&self.put_in(Frame::default())?)
     }
 
     fn put_in(self, mut frame: Frame) -> Result<Frame> {

@@ -9,7 +9,7 @@ use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arrays::{Pairs, pairs};
+use crate::arrays::{Column, Pairs, TwoColumns, column, list, pairs, two_columns};
 use crate::copying;
 use crate::frame::Frame;
 use crate::given::Given;
@@ -79,15 +79,15 @@ impl Simulation {
     }
 }
 
-/// For a call that makes a new engine, and so may relax overlaps for a long time.
+/// For a call that may relax overlaps for a long time.
 fn change(
     py: Python<'_>,
     run: &mut Run,
-    call: impl FnOnce(&mut diskflip::Simulation, &Resources) -> diskflip::Result<()> + Send,
+    call: impl FnOnce(&mut diskflip::Simulation) -> diskflip::Result<()> + Send,
 ) -> PyResult<()> {
     (run.frame, run.seconds_per_step) = (None, None);
     let Run { simulation, resources, .. } = run;
-    wait_for(py, resources, || call(simulation, resources))
+    wait_for(py, resources, || call(simulation))
 }
 
 #[pymethods]
@@ -152,7 +152,66 @@ impl Simulation {
     }
 
     fn replace(&self, py: Python<'_>, given: Given) -> PyResult<()> {
-        self.with(py, |run| change(py, run, |now, resources| given.replace(now, resources)))
+        self.with(py, |run| change(py, run, |now| given.replace(now)))
+    }
+
+    fn ids<'py>(&self, py: Python<'py>) -> PyResult<Column<'py, i64>> {
+        column(py, self.briefly(py, |run| run.simulation.ids())?.into_iter())
+    }
+
+    fn add<'py>(&self, py: Python<'py>, given: Given) -> PyResult<Column<'py, i64>> {
+        let mut ids = Vec::new();
+        self.with(py, |run| change(py, run, |now| given.add_to(now).map(|new| ids = new)))?;
+        column(py, ids.into_iter())
+    }
+
+    #[allow(clippy::needless_pass_by_value, reason = "PyO3 passes arrays so")]
+    fn remove(&self, py: Python<'_>, ids: PyReadonlyArray1<'_, i64>) -> PyResult<()> {
+        let ids = list(ids.as_slice()?.iter().copied())?;
+        self.briefly(py, |run| {
+            run.frame = None;
+            run.simulation.remove(&ids)
+        })
+    }
+
+    fn copy(
+        &self,
+        py: Python<'_>,
+        seed: Option<u64>,
+        threads: usize,
+        backend: &str,
+    ) -> PyResult<Self> {
+        let resources = resources(threads, backend)?;
+        let copy = self.briefly(py, |run| run.simulation.copy_with_resources(seed, &resources))?;
+        Self::begin(py, copy, resources)
+    }
+
+    fn velocities<'py>(&self, py: Python<'py>) -> PyResult<TwoColumns<'py, f64>> {
+        two_columns(py, self.briefly(py, |run| run.simulation.velocities())?.into_iter())
+    }
+
+    fn forces<'py>(&self, py: Python<'py>) -> PyResult<TwoColumns<'py, f64>> {
+        two_columns(py, self.briefly(py, |run| run.simulation.last_forces())?.into_iter())
+    }
+
+    fn contacts<'py>(&self, py: Python<'py>) -> PyResult<(TwoColumns<'py, i64>, Column<'py, f64>)> {
+        let all = self.briefly(py, |run| run.simulation.contacts())?;
+        Ok((
+            two_columns(py, all.iter().map(|pair| pair.ids))?,
+            column(py, all.iter().map(|pair| pair.force))?,
+        ))
+    }
+
+    fn neighbors<'py>(
+        &self,
+        py: Python<'py>,
+        cutoff: Option<f64>,
+    ) -> PyResult<(TwoColumns<'py, i64>, TwoColumns<'py, f64>)> {
+        let all = self.briefly(py, |run| run.simulation.neighbors(cutoff))?;
+        Ok((
+            two_columns(py, all.iter().map(|pair| pair.ids))?,
+            two_columns(py, all.iter().map(|pair| pair.vector))?,
+        ))
     }
 
     fn set(&self, py: Python<'_>, assignments: Assignments) -> PyResult<()> {
@@ -163,7 +222,7 @@ impl Simulation {
             if lacks_trajectory && settings.output.trajectory {
                 return Err(PyValueError::new_err(NO_TRAJECTORY));
             }
-            change(py, run, |simulation, _| simulation.reconfigure(&settings))
+            change(py, run, |simulation| simulation.reconfigure(&settings))
         })
     }
 

@@ -61,8 +61,11 @@ def walls(bench: Bench) -> Iterator[Row]:
 
 
 def sizes(bench: Bench) -> Iterator[Row]:
-    work = variant("polydisperse", "species.A.polydispersity=0.1")
-    return against_plain(bench, {"10% polydispersity": work})
+    works = {
+        f"{share}% polydispersity": variant(f"sizes-{share}", f"species.A.polydispersity={share / 100}")
+        for share in (10, 57)
+    }
+    return against_plain(bench, works)
 
 
 def shear(bench: Bench) -> Iterator[Row]:

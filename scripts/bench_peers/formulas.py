@@ -60,12 +60,17 @@ def fields(bench: Bench) -> Iterator[Row]:
 
 
 def lennard_jones(bench: Bench) -> Iterator[Row]:
-    start = bench.diskflip.warm_state(LENNARD_JONES, DISKS)
-    job = Job("lj.lmp", dt=1e-4, settling=20, steps=300)
-    ours, theirs = bench.medians(
-        lambda: bench.diskflip.time_steps(LENNARD_JONES, start, 300).step_seconds,
-        lambda: bench.lammps.time(job, start).step_seconds,
+    n, job = 750, Job("lj.lmp", dt=1e-4, settling=20, steps=6000)
+    start, cores = bench.diskflip.warm_state(LENNARD_JONES, n), (0.8, 0.1)
+
+    def seconds(core: float) -> float:
+        packing = f"system.packing_fraction={0.3016 * (core / 0.8) ** 2}"
+        work = LENNARD_JONES.changed(f"species.A.diameter={core}", packing)
+        return bench.diskflip.time_steps(work, start, 12_000).step_seconds
+
+    theirs, *each = bench.medians(
+        lambda: bench.lammps.time(job, start).step_seconds, *(partial(seconds, c) for c in cores)
     )
-    title = "Lennard-Jones cut at 2.5, density 0.6, 65 536 disks"
-    against = f"LAMMPS: {per_disk(theirs, DISKS)}"
-    yield Row(title, per_disk(ours, DISKS), against, theirs / ours)
+    for core, ours in zip(cores, each, strict=True):
+        title = f"Lennard-Jones cut at 2.5, density 0.6, 750 disks with a core of {core}"
+        yield Row(title, per_disk(ours, n), f"LAMMPS: {per_disk(theirs, n)}", theirs / ours)

@@ -59,12 +59,13 @@ def against_lammps(
 
 
 def hard_disks(bench: Bench) -> Iterator[Row]:
-    sides = [
-        Side("`hard-disks`, 65 536 disks, per step of 1e-4", dt=1e-4, steps=1000),
-        Side("`hard-disks`, 65 536 disks, Δt = 1.6e-3, per 1e-4 of time", dt=1.6e-3, steps=300),
-    ]
-    job = Job("passive.lmp", dt=1e-4, settling=300, steps=500)
-    return against_lammps(bench, HARD_DISKS, 2**16, sides, {"LAMMPS, WCA, Δt = 1e-4": job})
+    for n in (100, 750, 2**14):
+        title, steps = f"`hard-disks`, {n} disks", 8_000_000 // n
+        sides = [Side(f"{title}, per step of 1e-4", dt=1e-4, steps=4 * steps)]
+        if n == 2**14:
+            sides.append(Side(f"{title}, Δt = 1.6e-3, per 1e-4 of time", dt=1.6e-3, steps=steps))
+        job = Job("passive.lmp", dt=1e-4, settling=300, steps=steps)
+        yield from against_lammps(bench, HARD_DISKS, n, sides, {"LAMMPS, WCA, Δt = 1e-4": job})
 
 
 def active(bench: Bench) -> Iterator[Row]:

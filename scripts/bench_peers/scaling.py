@@ -50,13 +50,16 @@ def long_law(bench: Bench) -> Iterator[Row]:
 
 
 def threads(bench: Bench) -> Iterator[Row]:
-    n = 2**18
-    for name, work, steps in (("`hard-disks`", HARD_DISKS, 200), ("short-law c2", SHORT_C2, 60)):
+    for name, work, n, steps in (
+        ("`hard-disks`", HARD_DISKS, 2**18, 300),
+        ("short-law c2", SHORT_C2, 2**18, 60),
+        ("`abp-dense`", ABP_DENSE, 10_000, 1000),
+    ):
         start = bench.diskflip.warm_state(work, n)
-        title = f"Two threads, {name}, 262 144 disks"
+        title = f"Two threads, {name}, {n} disks"
         sides = {
             title: step(work, start, steps, threads=2),
-            f"One thread, {name}, 262 144 disks": step(work, start, steps),
+            f"One thread, {name}, {n} disks": step(work, start, steps),
         }
         two, one = bench.costs(sides, partial(per_disk, n=n))
         yield Row(title, per_disk(two, n), f"one: {per_disk(one, n)}", one / two)
@@ -66,7 +69,7 @@ def threads_by_size(bench: Bench) -> Iterator[Row]:
     # From the fewest disks at which a second thread starts: below that, both sides run one.
     works = (
         ("`hard-disks`", HARD_DISKS, (16_000, 2**15, 2**16, 2**17)),
-        ("`abp-dense`", ABP_DENSE, (16_000, 2**15, 2**16)),
+        ("`abp-dense`", ABP_DENSE, (8000, 2**14, 2**16)),
         ("short c2", SHORT_C2, (8000, 2**14, 2**16)),
         ("c2", C2, (400, 512, 1024, 2048, 3000, 4096, 8000)),
     )

@@ -249,10 +249,12 @@ pub enum Overlaps {
 #[non_exhaustive]
 pub enum Neighbors {
     /// From the edges of the Delaunay mesh.
-    #[default]
     Delaunay,
     /// From lists built on a grid of cells.
     Verlet,
+    /// From those lists, which are quicker, except for [`Overlaps::Summed`].
+    #[default]
+    Auto,
 }
 
 /// The distribution of the random kicks.
@@ -266,6 +268,8 @@ pub enum Noise {
     Clamp,
     /// Normal, with values past 3 standard deviations drawn again.
     Reroll,
+    /// Uniform, with the same variance, which is quicker to draw.
+    Uniform,
 }
 
 /// The width of positions and arithmetic.

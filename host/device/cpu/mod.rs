@@ -4,7 +4,7 @@ mod memory;
 mod pool;
 mod simd;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::time::Instant;
 
@@ -42,6 +42,8 @@ pub(crate) struct Cpu {
     shares_work: bool,
     /// Only a benchmark turns it on.
     meter: RefCell<Option<Vec<Loop>>>,
+    /// Whether the caller's thread runs every launch, with no meter.
+    is_alone: Cell<bool>,
 }
 
 impl Cpu {
@@ -49,7 +51,9 @@ impl Cpu {
     /// has work for.
     pub fn new(threads: usize, simd: Simd, load: usize) -> Self {
         let pool = Pool::new(Self::choose_threads(threads, load, 0));
-        Self { pool, simd, shares_work: load >= LEAST_LOAD_FOR_THREADS, meter: RefCell::new(None) }
+        let shares_work = load >= LEAST_LOAD_FOR_THREADS;
+        let is_alone = Cell::new(!shares_work || pool.threads() == 1);
+        Self { pool, simd, shares_work, meter: RefCell::new(None), is_alone }
     }
 
     /// Those `asked` for, or else those that a `load` and a sum over all pairs of `paired` disks
@@ -60,11 +64,18 @@ impl Cpu {
 
     /// Until it is stopped, the caller's thread runs each loop alone, and times it.
     pub fn start_metering(&self) {
+        self.is_alone.set(false);
         self.meter.replace(Some(Vec::new()));
     }
 
     pub fn stop_metering(&self) -> Vec<Loop> {
+        self.is_alone.set(!self.shares_work || self.pool.threads() == 1);
         self.meter.take().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn is_alone(&self) -> bool {
+        self.is_alone.get()
     }
 
     fn run(&self, items: usize, grain: usize, threads: usize, work: &Work<'_>) {
@@ -117,7 +128,13 @@ impl Cpu {
         unsafe { self.copy(from, View::new(to.as_mut_ptr(), to.len())) }
     }
 
+    #[inline]
     pub(super) unsafe fn copy(&self, from: View<u8>, to: View<u8>) -> Result<()> {
+        if self.is_alone() {
+            // SAFETY: the caller's promise.
+            unsafe { from.start().copy_to_nonoverlapping(to.start(), to.len()) };
+            return Ok(());
+        }
         self.run(to.len(), 4096, self.threads_for(to.len() / 32), &|span, _| {
             let (from, to) = (from.part(span.clone()), to.part(span));
             // SAFETY: the caller's promise; the spans are disjoint.
@@ -126,7 +143,13 @@ impl Cpu {
         Ok(())
     }
 
+    #[inline]
     pub(super) unsafe fn zero(&self, bytes: View<u8>) -> Result<()> {
+        if self.is_alone() {
+            // SAFETY: the caller's promise.
+            unsafe { bytes.start().write_bytes(0, bytes.len()) };
+            return Ok(());
+        }
         self.run(bytes.len(), 4096, self.threads_for(bytes.len() / 32), &|span, _| {
             let part = bytes.part(span);
             // SAFETY: the caller's promise; the spans are disjoint.
@@ -135,9 +158,17 @@ impl Cpu {
         Ok(())
     }
 
+    #[inline]
     pub(super) unsafe fn launch<K: Entry>(&self, kernel: &K, items: usize) -> Result<()> {
         // SAFETY: the caller's promise.
         let (items, simd) = (unsafe { kernel.indices(items) }, self.simd);
+        if items == 0 {
+            return Ok(());
+        } else if self.is_alone() {
+            // SAFETY: the caller's promise.
+            self.pool.run_here(|tally| unsafe { simd.run(kernel, 0..items, tally) });
+            return Ok(());
+        }
         let grain = if K::COST >= 200 { 1 } else { LANES };
         self.run(items, grain, self.threads_for(items * K::COST), &|span, tally| {
             // SAFETY: the caller's promise; the spans are disjoint.
@@ -155,6 +186,7 @@ impl Cpu {
         });
     }
 
+    #[inline]
     pub(super) fn take_tally(&self) -> Result<Tally> {
         Ok(self.pool.take_tally())
     }

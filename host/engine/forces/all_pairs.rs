@@ -1,14 +1,14 @@
 //! Dividing the all-pairs sum among ranks, and into launches short enough to interrupt.
 
+use diskflip_kernels::Real;
 use diskflip_kernels::cpu::mutual::BLOCK;
-use diskflip_kernels::forces::AllPairs;
-use diskflip_kernels::{Position, Real};
+use diskflip_kernels::forces::{AllPairs, Forces};
+use diskflip_kernels::world::{Shape, World};
 
 use super::mutual::{MutualSum, Sources};
 use crate::Result;
-use crate::config::{Law, Tiling};
-use crate::device::{Buffer, Device, Team};
-use crate::engine::machine::Machine;
+use crate::config::Tiling;
+use crate::device::{Device, Machine, Team};
 use crate::engine::model::Model;
 
 /// Ranks and launches split the targets at multiples of this many disks.
@@ -28,6 +28,7 @@ pub(super) struct AllPairsSum {
     agreed: bool,
     /// For sharing fields between ranks.
     exchange: Vec<u8>,
+    tiling: Tiling,
 }
 
 fn rank_and_size(team: Option<&dyn Team>) -> (usize, usize) {
@@ -46,23 +47,23 @@ fn gpu_entry<R: Real>(tiling: Tiling) -> &'static str {
 impl AllPairsSum {
     pub fn new<R: Real>(device: &Device, model: &Model<R>) -> Self {
         // Pinned disks may overlap, and so make fields too strong for the mutual sum's integers.
-        let fits = model.law == Law::Long && !model.sums_images() && !model.any_pinned;
+        let fits = !model.population.any_pinned && !model.may_lean;
         let cpu = device.as_cpu().filter(|_| fits && R::GRID_BITS == 32);
-        let (space, species) = (model.coarse_space, model.traits.len());
-        let mutual = cpu.and_then(|cpu| MutualSum::new(cpu, space, model.disks, species));
-        Self { mutual, agreed: false, exchange: Vec::new() }
+        let (space, species) =
+            (Shape { sides: model.sides(), tilt: 0.0 }.space(), model.traits.len());
+        let mutual = cpu.and_then(|cpu| MutualSum::new(cpu, space, model.census.disks(), species));
+        Self { mutual, agreed: false, exchange: Vec::new(), tiling: model.settings.force.tiling }
     }
 
     /// Unless `alone`, every rank of a team must call it, and it can be interrupted.
     pub fn sum<R: Real>(
         &mut self,
         machine: &Machine,
-        model: &Model<R>,
-        (positions, alphas): (&Buffer<Position<R>>, &Buffer<R>),
-        fields: &mut Buffer<[R; 2]>,
+        world: &World<R>,
+        Forces { alphas, fields, .. }: &Forces<R>,
         alone: bool,
     ) -> Result<()> {
-        let (device, n) = (&machine.device, positions.len());
+        let (device, positions, n) = (&machine.device, &world.disks.positions, world.len());
         assert!(alphas.len() == n && fields.len() == n);
         let team = machine.resources.team.as_deref().filter(|team| !alone && team.size() > 1);
         let (rank, ranks) = rank_and_size(team);
@@ -78,8 +79,8 @@ impl AllPairsSum {
         let pairs_at_once = pairs_per_launch(device) * device.hardware().1.max(1);
 
         if let (Some(cpu), Some(mutual)) = (device.as_cpu(), &mut self.mutual) {
-            let points = device.fetch_as(positions.bytes())?;
-            mutual.begin(&Sources { points: &points, alphas: &device.fetch_as(alphas.bytes())? });
+            let points = machine.fetch_as(positions)?;
+            mutual.begin(&Sources { points: &points, alphas: &machine.fetch_as(alphas)? });
             let [start, end] = [rank, rank + 1].map(|rank| mutual.tasks() * rank / ranks);
             let slab = pairs_at_once / BLOCK.pow(2) / 2;
             for first in (start..end).step_by(slab) {
@@ -88,7 +89,8 @@ impl AllPairsSum {
             }
             let sums =
                 mutual.finish(|totals| team.into_iter().for_each(|team| team.add_up(totals)));
-            return device.write(fields.bytes_mut(), bytemuck::cast_slice(sums));
+            // SAFETY: the fields are live, and no slice of them is in use.
+            return unsafe { device.write_view(fields.bytes(), bytemuck::cast_slice(sums)) };
         }
 
         let bound = |rank: usize| (n.div_ceil(GRAIN) * rank / ranks * GRAIN).min(n);
@@ -105,9 +107,8 @@ impl AllPairsSum {
             }
             check_interrupt()?;
             let (positions, alphas, fields) = (positions.view(), alphas.view(), fields.view());
-            let sum = AllPairs { space: model.space, positions, alphas, first, fields };
-            let (targets, entry) =
-                (slab.min(end - first), gpu_entry::<R>(model.settings.force.tiling));
+            let sum = AllPairs { space: world.space(), positions, alphas, first, fields };
+            let (targets, entry) = (slab.min(end - first), gpu_entry::<R>(self.tiling));
             // SAFETY: the three are of one length, and the targets lie within it.
             unsafe {
                 device.launch_tuned(&sum, targets, entry, targets * n / PAIRS_PER_NANOSECOND)
@@ -119,11 +120,10 @@ impl AllPairsSum {
             let own = bounds[rank]..bounds[rank + 1];
             self.exchange.resize(fields.bytes().len(), 0);
             // SAFETY: it is a part of a live buffer.
-            unsafe {
-                device.read(fields.bytes().view().part(own.clone()), &mut self.exchange[own])
-            }?;
+            unsafe { device.read(fields.bytes().part(own.clone()), &mut self.exchange[own]) }?;
             team.share(&mut self.exchange, &bounds);
-            device.write(fields.bytes_mut(), &self.exchange)?;
+            // SAFETY: as above.
+            unsafe { device.write_view(fields.bytes(), &self.exchange) }?;
         }
         Ok(())
     }

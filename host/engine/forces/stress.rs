@@ -38,14 +38,14 @@ fn coupling<R>(model: &Model<R>) -> Option<f64> {
     let (alpha, felt) = charges.clone().max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))?;
     let is_alike = |of: (f64, f64)| (of.1 - felt * of.0 / alpha).abs() <= 1e-6 * of.1.abs();
     let force = felt * alpha.signum() * model.field_unit;
-    charges.clone().all(is_alike).then(|| force * model.unit / model.energy_unit())
+    charges.clone().all(is_alike).then(|| force * model.unit() / model.energy_unit())
 }
 
 impl Stress {
     pub fn new<R: Real>(model: &Model<R>, formulas: &Formulas<R>) -> Self {
         let pairs = &formulas.pairs;
         let coupling = match model.law {
-            _ if model.any_pinned || !pairs.are_reciprocal => None,
+            _ if model.population.any_pinned || !pairs.are_reciprocal => None,
             Law::None => Some(0.0),
             Law::Long => None,
             Law::Short => coupling(model),
@@ -62,6 +62,7 @@ impl Stress {
         }
     }
 
+    #[inline]
     pub fn read(&self, tally: &Tally) -> PairSums {
         let total = |sums, is_defined: bool| {
             Some(stress::total(tally, sums).filter(|_| is_defined)? * self.per_unit)

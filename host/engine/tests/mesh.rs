@@ -31,7 +31,10 @@ fn equals_spades_triangulation_after_long_runs() {
     let runs =
         [("c4", "force.law=short"), ("c3", ""), ("abp-dilute", ""), ("hard-disks", "dt=3e-4")];
     for (preset, changes) in runs {
-        let mut engine = start(&settings(preset, 500, changes), &one_thread());
+        let mut engine = start(
+            &settings(preset, 500, &format!("{changes} solver.neighbors=delaunay")),
+            &one_thread(),
+        );
         engine.advance(3000).unwrap();
         let statistics = engine.statistics();
         assert!(statistics.flip_rounds > 100 && statistics.mesh_rebuilds < 3, "{statistics:?}");

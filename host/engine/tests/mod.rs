@@ -74,7 +74,7 @@ fn a_crowd_that_is_squeezed_too_hard_is_halved_before_it_is_scrambled() {
 
 #[test]
 fn steps_that_keep_failing_start_in_parts_and_grow_whole_again() {
-    let mut depth = super::depth::Depth::WHOLE;
+    let mut depth = diskflip_kernels::halving::Depth::WHOLE;
     let mut failures_over = |steps: usize, needed: u32| {
         let step = |_: &usize| {
             let failed = depth.halvings() < needed;

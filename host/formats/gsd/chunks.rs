@@ -8,8 +8,9 @@ use bytemuck::cast_slice;
 use super::layout::{self, Entry, Scalar};
 use super::snapshot::{Setting, Snapshot};
 
-/// The chunks in the order of writing. Frame 0 has all, and later frames inherit four from it.
-pub(super) const NAMES: [&str; 12] = [
+/// The chunks in the order of writing. Frame 0 has the usual ones, and as a rule later frames inherit
+/// four from it. The ids come only once disks have been added or removed.
+pub(super) const NAMES: [&str; 13] = [
     layout::STEP,
     layout::DIMENSIONS,
     layout::BOX,
@@ -22,7 +23,9 @@ pub(super) const NAMES: [&str; 12] = [
     layout::TYPE_ID,
     layout::DIAMETER,
     layout::TYPE_SHAPES,
+    layout::ID,
 ];
+pub(super) const USUAL_CHUNKS: usize = 12;
 pub(super) const CHUNKS_PER_FRAME: u64 = 8;
 
 /// The bytes of the chunks of one frame after the first, while the species stay the same.
@@ -33,8 +36,8 @@ pub(super) fn chunk_bytes(disks: u64) -> u64 {
 }
 
 /// The chunks that a frame can inherit, if it has this `setting` and frame 0 had the `first`.
-/// As a rule those are the last four.
-fn inherited(setting: &Setting, first: &Setting) -> io::Result<Vec<&'static str>> {
+/// As a rule those are the last four of the usual ones.
+fn inherited(setting: &Setting, first: &Setting) -> Vec<&'static str> {
     let same_types = setting.types == first.types;
     let same_shapes = setting.shapes == first.shapes;
     let candidates = [
@@ -46,15 +49,20 @@ fn inherited(setting: &Setting, first: &Setting) -> io::Result<Vec<&'static str>
         (layout::COUNT, setting.types.len() == first.types.len()),
         (layout::BOX, (setting.sides, setting.tilt) == (first.sides, first.tilt)),
     ];
-    let needed = NAMES.len() - CHUNKS_PER_FRAME as usize;
-    let names: Vec<_> =
-        candidates.into_iter().filter_map(|(name, can)| can.then_some(name)).take(needed).collect();
-    (names.len() == needed).then_some(names).ok_or_else(|| {
-        io::Error::other(
-            "the disks and their box or diameters have both changed since its first frame; \
-             record to a new folder",
-        )
-    })
+    let names = candidates.into_iter().filter_map(|(name, can)| can.then_some(name));
+    names.take(USUAL_CHUNKS - CHUNKS_PER_FRAME as usize).collect()
+}
+
+/// The places in [`NAMES`] of a frame's chunks. `first` is the setting of frame 0, unless this is it.
+fn wanted(setting: &Setting, first: Option<&Setting>) -> impl Iterator<Item = u16> {
+    let left_out = first.map_or(Vec::new(), |first| inherited(setting, first));
+    let has_ids = setting.has_ids || first.is_some_and(|first| first.has_ids);
+    (0..USUAL_CHUNKS as u16 + has_ids as u16)
+        .filter(move |&place| !left_out.contains(&NAMES[place as usize]))
+}
+
+pub(super) fn count(frame: &Snapshot, first: Option<&Setting>) -> u64 {
+    wanted(&frame.setting, first).count() as u64
 }
 
 /// Writes frame number `number` to `out`, which stands at `location` in its file. `first` is the
@@ -67,12 +75,11 @@ pub(super) fn write(
     out: impl Write,
 ) -> io::Result<(Vec<Entry>, u64)> {
     let Setting { sides: [width, height], tilt, types, shapes, .. } = &frame.setting;
-    let left_out = first.map_or(Ok(Vec::new()), |first| inherited(&frame.setting, first))?;
     let out = BufWriter::with_capacity(1 << 16, out);
     let mut chunks = Chunks { out, frame: number, end: location, name: 0, entries: Vec::new() };
-    for (place, name) in (0..).zip(NAMES).filter(|(_, name)| !left_out.contains(name)) {
+    for place in wanted(&frame.setting, first) {
         chunks.name = place;
-        match name {
+        match NAMES[place as usize] {
             layout::STEP => chunks.add(&[frame.step], 1),
             layout::DIMENSIONS => chunks.add(&[2_u8], 1),
             layout::BOX => chunks.add(&[*width, *height, 0.0, *tilt, 0.0, 0.0], 1),
@@ -84,7 +91,8 @@ pub(super) fn write(
             layout::TYPE_NAMES => chunks.add_texts(&frame.names()),
             layout::TYPE_ID => chunks.add(&types.iter().map(|&k| k as u32).collect::<Vec<_>>(), 1),
             layout::DIAMETER => chunks.add(&frame.diameters(), 1),
-            _ => chunks.add_texts(shapes),
+            layout::TYPE_SHAPES => chunks.add_texts(shapes),
+            _ => chunks.add(&frame.ids(), 1),
         }?;
     }
     chunks.out.flush()?;

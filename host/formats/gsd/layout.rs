@@ -20,6 +20,7 @@ pub(super) const POSITION: &str = "particles/position";
 pub(super) const ORIENTATION: &str = "particles/orientation";
 pub(super) const IMAGE: &str = "particles/image";
 pub(super) const TIME: &str = "log/time";
+pub(super) const ID: &str = "log/particles/id";
 pub(super) const TYPE_NAMES: &str = "particles/types";
 pub(super) const TYPE_ID: &str = "particles/typeid";
 pub(super) const DIAMETER: &str = "particles/diameter";

@@ -168,6 +168,9 @@ impl Reader for Gsd {
         self.read_positions(&mut record)?;
         self.read_types(&mut record)?;
         record.images = self.per_disk(layout::IMAGE, |[x, y, _]| Some([x as i32, y as i32]))?;
+        if let Some(ids) = self.file.find(self.frame, layout::ID).filter(|_| self.file.is_ours) {
+            record.ids = self.file.read(ids, record.len() as u64, |[id]| Some(id as i64))?;
+        }
         record.has_stale_images = !self.updates_images && !record.images.is_empty();
         self.read_diameters(&mut record)?;
         record.headings =

@@ -14,6 +14,8 @@ pub(super) struct Setting {
     pub shapes: Vec<String>,
     /// Per disk; empty if each has the diameter of its species.
     pub diameters: Vec<f32>,
+    /// Whether a disk's id may differ from its place.
+    pub has_ids: bool,
 }
 
 impl Setting {
@@ -35,6 +37,7 @@ pub(crate) struct Snapshot {
     pub(super) time: f64,
     pub(super) setting: Setting,
     kinds: Vec<Kind>,
+    ids: Vec<i64>,
     pub(super) positions: Vec<[f32; 3]>,
     pub(super) orientations: Vec<[f32; 4]>,
     pub(super) images: Vec<[i32; 3]>,
@@ -50,7 +53,8 @@ impl Snapshot {
             limits[0] = f32::MAX;
         }
         let own = std::mem::take(&mut frame.diameters).into_iter().map(|own| own as f32).collect();
-        let Frame { step, time, box_size, kinds, types, positions, images, headings, .. } = frame;
+        let Frame { step, time, box_size, kinds, types, positions, images, headings, ids, .. } =
+            frame;
         let shape =
             |kind: &Kind| format!(r#"{{"type": "Sphere", "diameter": {:?}}}"#, kind.diameter);
         let (sides, shapes) = (box_size.map(|side| side as f32), kinds.iter().map(shape).collect());
@@ -73,13 +77,27 @@ impl Snapshot {
             }),
             images: device
                 .tabulate(types.len(), 1, move |disk| [images[disk][0], images[disk][1], 0]),
-            setting: Setting { sides, tilt, types, shapes, diameters: Vec::new() }
-                .with_diameters(own),
+            setting: Setting {
+                sides,
+                tilt,
+                types,
+                shapes,
+                diameters: Vec::new(),
+                has_ids: !ids.is_empty(),
+            }
+            .with_diameters(own),
+            ids,
         }
     }
 
     pub fn disks(&self) -> usize {
         self.positions.len()
+    }
+
+    pub(super) fn ids(&self) -> Vec<u32> {
+        (0..self.disks())
+            .map(|disk| self.ids.get(disk).map_or(disk as u32, |&id| id as u32))
+            .collect()
     }
 
     pub(super) fn names(&self) -> Vec<String> {

@@ -5,8 +5,9 @@
 
 use std::io::{self, Read};
 
-use bytemuck::{bytes_of, pod_collect_to_vec, pod_read_unaligned};
+use bytemuck::{bytes_of, cast_slice, pod_collect_to_vec, pod_read_unaligned};
 
+use super::chunks::NAMES;
 use super::layout::{Entry, Header};
 use super::write::{FIRST_INDEX, Index, empty_file, index_bytes};
 use crate::checksum::{checksum_of, extended};
@@ -20,34 +21,43 @@ pub(crate) fn with_frame(earlier: u32, frame: u32) -> u32 {
 pub(crate) fn checksum_of_frames(mut file: impl Read, frames: u64) -> io::Result<u32> {
     let front = read(&mut file, FIRST_INDEX.location)?;
     let (header, names) = front.split_at(size_of::<Header>());
-    require(empty_file()[header.len()..].starts_with(names), "its list of names")?;
+    require(
+        [false, true]
+            .into_iter()
+            .any(|has_ids| empty_file(has_ids)[header.len()..].starts_with(names)),
+        "its list of names",
+    )?;
 
     let (mut index, mut position) = (FIRST_INDEX, FIRST_INDEX.location);
-    let (mut checksum, mut first_frame, mut old_block) = (0, 0, Vec::new());
+    let (mut checksum, mut frame, mut done, mut old_block) = (0, 0, 0, Vec::new());
     loop {
         let padding = read(&mut file, index.location - position)?;
         let block = read(&mut file, index_bytes(index.frames))?;
         require(is_blank(&padding) && block.starts_with(&old_block), "its index")?;
         position = index.end();
-        for frame in first_frame..index.frames {
-            let slot = &block[index_bytes(frame) as usize..index_bytes(frame + 1) as usize];
-            let (entries, start) = (pod_collect_to_vec::<_, Entry>(slot), position);
-            let is_published = entries.iter().all(|entry| entry.frame == frame && entry.rows > 0);
-            // A later frame may be there or not.
-            require(is_published || (frame >= frames && is_blank(slot)), "its index")?;
+        let all = pod_collect_to_vec::<_, Entry>(&block);
+        let published = all.iter().take_while(|entry| entry.rows > 0).count().max(done);
+        require(is_blank(cast_slice(&all[published..])), "its index")?;
+        // A later frame may be there or not.
+        for entries in all[done..published].chunk_by(|a, b| a.frame == b.frame) {
+            require(entries[0].frame == frame, "its index")?;
             if frame < frames {
+                let start = position;
                 for entry in entries {
                     let end = entry.end().filter(|_| entry.location == position);
                     position = end.ok_or_else(|| damaged("its index"))?;
                 }
                 let of_chunks = checksum_of(&mut file, position - start)?;
-                checksum = with_frame(checksum, extended(of_chunks, slot));
+                checksum = with_frame(checksum, extended(of_chunks, cast_slice(entries)));
             }
+            frame += 1;
         }
-        if frames <= index.frames {
+        if frames <= frame {
             return require(fits(header, index), "its header").map(|()| checksum);
         }
-        (first_frame, old_block, index) = (index.frames, block, index.grown(position));
+        require(published > done && published + NAMES.len() > all.len(), "its index")?;
+        (done, old_block, index) =
+            (published, block[..published * size_of::<Entry>()].to_vec(), index.grown(position));
     }
 }
 

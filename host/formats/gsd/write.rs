@@ -1,7 +1,7 @@
 //! Appending frames so that the file is whole at every moment.
 //!
 //! A frame's chunks go to the end of the file, where readers do not look yet. One small write to
-//! the index then publishes them. It never crosses a disk sector, so a kill cannot tear it.
+//! the index then publishes them. It is all in one call, and as a rule in one sector of the disk.
 //! Where everything lies depends only on the frames before it, which lets `reopen` go back.
 
 use std::fs::File;
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use bytemuck::{Zeroable, bytes_of, cast_slice, cast_slice_mut, pod_collect_to_vec};
 
-use super::chunks::{self, CHUNKS_PER_FRAME, NAMES, chunk_bytes};
+use super::chunks::{self, CHUNKS_PER_FRAME, NAMES, USUAL_CHUNKS, chunk_bytes};
 use super::layout::{self, ENTRY_BYTES, Entry, Header, NAME_SLOT};
 use super::snapshot::{Setting, Snapshot};
 use crate::checksum::{Checksummed, extended};
@@ -23,9 +23,9 @@ pub(super) const FIRST_INDEX: Index =
     Index { location: size_of::<Header>() as u64 + NAME_SLOTS * NAME_SLOT, frames: 16 };
 const _: () = assert!((FIRST_INDEX.location + index_bytes(1)).is_multiple_of(2 * SLOT));
 
-/// The bytes of the index entries of the first `frames` frames.
+/// The bytes of the index entries of the first `frames` frames, if all have the usual number.
 pub(super) const fn index_bytes(frames: u64) -> u64 {
-    if frames == 0 { 0 } else { NAMES.len() as u64 * ENTRY_BYTES + (frames - 1) * SLOT }
+    if frames == 0 { 0 } else { USUAL_CHUNKS as u64 * ENTRY_BYTES + (frames - 1) * SLOT }
 }
 
 /// A block of the file with room for the index entries of some frames.
@@ -40,6 +40,10 @@ impl Index {
         self.location + index_bytes(self.frames)
     }
 
+    pub fn capacity(self) -> u64 {
+        index_bytes(self.frames) / ENTRY_BYTES
+    }
+
     /// The block that replaces this one when it is full and the file is `length` long.
     pub fn grown(self, length: u64) -> Self {
         let location = (length + index_bytes(1)).next_multiple_of(SLOT) - index_bytes(1);
@@ -50,7 +54,7 @@ impl Index {
         let mut header = Header {
             magic: layout::MAGIC,
             index_location: self.location,
-            index_capacity: index_bytes(self.frames) / ENTRY_BYTES,
+            index_capacity: self.capacity(),
             names_location: size_of::<Header>() as u64,
             name_slots: NAME_SLOTS,
             schema_version: 1 << 16 | 4,
@@ -63,10 +67,10 @@ impl Index {
     }
 }
 
-/// A file with no frames.
-pub(super) fn empty_file() -> Vec<u8> {
+/// A file with no frames. The ids' chunk is named only once a frame has it.
+pub(super) fn empty_file(has_ids: bool) -> Vec<u8> {
     let mut bytes = bytes_of(&FIRST_INDEX.header()).to_vec();
-    bytes.extend(NAMES.join("\0").bytes());
+    bytes.extend(NAMES[..USUAL_CHUNKS + has_ids as usize].join("\0").bytes());
     bytes.resize(FIRST_INDEX.end() as usize, 0);
     bytes
 }
@@ -77,7 +81,10 @@ pub(crate) struct TrajectoryWriter {
     file: File,
     index: Index,
     frames: u64,
+    /// In the index.
+    entries: u64,
     length: u64,
+    names_ids: bool,
     /// Of frame 0, which later frames inherit from.
     first: Option<Setting>,
 }
@@ -92,7 +99,7 @@ impl TrajectoryWriter {
     pub fn create(path: &Path) -> Result<Self> {
         let file = File::options().read(true).write(true).create(true).truncate(true).open(path);
         let mut writer = Self::empty(path, file.map_err(Error::writing(path))?);
-        writer.write_at(0, &empty_file()).map_err(Error::writing(path))?;
+        writer.write_at(0, &empty_file(false)).map_err(Error::writing(path))?;
         Ok(writer)
     }
 
@@ -142,28 +149,47 @@ impl TrajectoryWriter {
 
     fn empty(path: &Path, file: File) -> Self {
         let (index, length) = (FIRST_INDEX, FIRST_INDEX.end());
-        Self { path: path.to_owned(), file, index, frames: 0, length, first: None }
+        Self {
+            path: path.to_owned(),
+            file,
+            index,
+            frames: 0,
+            entries: 0,
+            length,
+            names_ids: false,
+            first: None,
+        }
     }
 
     fn try_append(&mut self, frame: &Snapshot) -> io::Result<u32> {
-        if self.frames == self.index.frames {
+        if self.entries + chunks::count(frame, self.first.as_ref()) > self.index.capacity() {
             self.grow_index()?;
+        }
+        if frame.setting.has_ids && !self.names_ids {
+            self.write_names(true)?;
         }
         self.file.seek(SeekFrom::Start(self.length))?;
         let mut file = Checksummed::new(&self.file);
         let (entries, end) =
             chunks::write((frame, self.first.as_ref()), self.frames, self.length, &mut file)?;
         let checksum = extended(file.checksum(), cast_slice(&entries));
-        self.write_at(self.index.location + index_bytes(self.frames), cast_slice(&entries))?;
-        (self.frames, self.length) = (self.frames + 1, end);
+        self.write_at(self.index.location + self.entries * ENTRY_BYTES, cast_slice(&entries))?;
+        (self.frames, self.entries, self.length) =
+            (self.frames + 1, self.entries + entries.len() as u64, end);
         self.first.get_or_insert_with(|| frame.setting.clone());
         Ok(checksum)
+    }
+
+    fn write_names(&mut self, has_ids: bool) -> io::Result<()> {
+        let names = size_of::<Header>()..FIRST_INDEX.location as usize;
+        self.names_ids = has_ids;
+        self.write_at(names.start as u64, &empty_file(has_ids)[names])
     }
 
     fn grow_index(&mut self) -> io::Result<()> {
         let grown = self.index.grown(self.length);
         let mut bytes = vec![0; index_bytes(grown.frames) as usize];
-        self.read_at(self.index.location, &mut bytes[..index_bytes(self.frames) as usize])?;
+        self.read_at(self.index.location, &mut bytes[..(self.entries * ENTRY_BYTES) as usize])?;
         self.write_at(grown.location, &bytes)?;
         self.write_at(0, bytes_of(&grown.header()))?;
         (self.index, self.length) = (grown, grown.end());
@@ -175,32 +201,40 @@ impl TrajectoryWriter {
     /// It does not trust the header, which after a power cut may name an index that was never saved.
     fn locate(&mut self, frames: u64) -> io::Result<bool> {
         let file_length = self.file.metadata()?.len();
-        let mut first = [Entry::zeroed(); NAMES.len()];
+        let mut first = [Entry::zeroed(); USUAL_CHUNKS];
         self.read_at(FIRST_INDEX.location, cast_slice_mut(&mut first))?;
         let is_inside = |entry: &Entry| entry.end().is_some_and(|end| end <= file_length);
         if first[0].location != FIRST_INDEX.end() || !first.iter().all(is_inside) {
             return Ok(false);
         }
-        self.first = Some(self.read_setting(&first)?);
+        let mut setting = self.read_setting(&first)?;
         // Each index was made at the end of the last frame that the one before had room for.
-        loop {
-            self.frames = frames.min(self.index.frames);
-            let (mut last, end) = ([Entry::zeroed()], index_bytes(self.frames));
-            self.read_at(self.index.location + end - ENTRY_BYTES, cast_slice_mut(&mut last))?;
-            let [last] = last;
-            let is_sound = last.frame == self.frames - 1 && last.location >= self.index.end();
-            match last.end().filter(|&end| is_sound && end <= file_length) {
-                Some(end) => self.length = end,
-                None => return Ok(false),
-            }
+        while self.index.end() <= file_length {
+            let mut block = vec![Entry::zeroed(); self.index.capacity() as usize];
+            self.read_at(self.index.location, cast_slice_mut(&mut block))?;
+            let entries = &block
+                [..block.partition_point(|entry| entry.location != 0 && entry.frame < frames)];
+            let is_sound = |last: &&Entry| {
+                entries.len() as u64 > self.entries && last.location >= self.index.end()
+            };
+            let Some(last) = entries.last().filter(is_sound).filter(|last| is_inside(last)) else {
+                break;
+            };
+            (self.frames, self.entries, self.length) =
+                (last.frame + 1, entries.len() as u64, last.end().unwrap_or(0));
             if self.frames == frames {
+                let of_ids = entries.iter().find(|entry| entry.name as usize == USUAL_CHUNKS);
+                (self.names_ids, setting.has_ids) =
+                    (of_ids.is_some(), of_ids.is_some_and(|entry| entry.frame == 0));
+                self.first = Some(setting);
                 return Ok(true);
             }
             self.index = self.index.grown(self.length);
         }
+        Ok(false)
     }
 
-    fn read_setting(&mut self, entries: &[Entry; NAMES.len()]) -> io::Result<Setting> {
+    fn read_setting(&mut self, entries: &[Entry; USUAL_CHUNKS]) -> io::Result<Setting> {
         let mut read = |entry: &Entry| {
             let mut bytes = vec![0; entry.end().map_or(0, |end| end - entry.location) as usize];
             self.read_at(entry.location, &mut bytes).map(|()| bytes)
@@ -217,6 +251,7 @@ impl TrajectoryWriter {
             types: types.into_iter().map(|kind| kind as u16).collect(),
             shapes: read(shapes)?.chunks(shapes.columns.max(1) as usize).map(text).collect(),
             diameters: Vec::new(),
+            has_ids: false,
         };
         Ok(setting.with_diameters(pod_collect_to_vec(&read(diameters)?)))
     }
@@ -224,15 +259,16 @@ impl TrajectoryWriter {
     /// Unpublishes the later frames from the last one back, and only then removes their chunks.
     fn drop_the_rest(&mut self) -> io::Result<()> {
         self.write_at(0, bytes_of(&self.index.header()))?;
-        let start = self.index.location + index_bytes(self.frames);
+        let start = self.index.location + self.entries * ENTRY_BYTES;
         let mut later = vec![0; (self.index.end() - start) as usize];
         self.read_at(start, &mut later)?;
         let blank = [0; SLOT as usize];
         for (place, slot) in later.chunks(blank.len()).enumerate().rev() {
-            if slot != blank {
-                self.write_at(start + place as u64 * SLOT, &blank)?;
+            if slot != &blank[..slot.len()] {
+                self.write_at(start + place as u64 * SLOT, &blank[..slot.len()])?;
             }
         }
+        self.write_names(self.names_ids)?;
         self.file.set_len(self.length)
     }
 

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use crate::Frame;
 
 /// `map_shift` is OVITO's name for the images. The format demands an element: `Z` = 0 is none.
-const PROPERTIES: &str = "type:S:1:pos:R:3:image:I:3:theta:R:1:radius:R:1:map_shift:I:3:Z:I:1";
+const PROPERTIES: &str =
+    "type:S:1:pos:R:3:image:I:3:theta:R:1:radius:R:1:map_shift:I:3:Z:I:1:id:I:1";
 const BLOCK: usize = 1 << 16;
 
 /// Writes one frame, with the fewest digits that read back as the same numbers.
@@ -39,7 +40,9 @@ pub(crate) fn write(frame: &Frame, out: &mut impl Write) -> io::Result<()> {
         text.push(' ');
         text.push_str(real.format(frame.diameter(disk) / 2.0));
         text.extend_from_within(images);
-        text.push_str(" 0 0\n");
+        text.push_str(" 0 0 ");
+        text.push_str(whole.format(frame.id(disk)));
+        text.push('\n');
         if text.len() >= BLOCK {
             out.write_all(text.as_bytes())?;
             text.clear();

@@ -5,7 +5,7 @@
 use std::f64::consts::TAU;
 
 use bytemuck::{Pod, Zeroable};
-use diskflip_kernels::state::crossings;
+use diskflip_kernels::world::crossings;
 use serde::Deserialize;
 
 use super::{Checkpoint, damaged, take, take_value};
@@ -162,7 +162,8 @@ pub(super) fn read(mut bytes: &[u8]) -> Result<Checkpoint<'_>> {
         ..after(row.steps)
     };
     let progress = Progress { noise_key: settings.seed, totals, ..Progress::default() };
-    let state = State { frame, corrected, progress, ..State::default() };
+    let mut state = State { frame, corrected, progress, ..State::default() };
+    state.saved.set::<[f64; 2]>("origins", &origins);
     let course = super::Course::new(&settings);
-    Ok(Checkpoint { settings, course, run: Some(run), state, origins, observed, cache: None })
+    Ok(Checkpoint { settings, course, run: Some(run), state, observed, cache: None })
 }

@@ -11,7 +11,7 @@ use bytemuck::{Pod, cast_slice};
 use serde::{Deserialize, Serialize};
 
 use super::{Checkpoint, Course, damaged, tables, take, take_value};
-use crate::engine::{Cache, Controls, Progress, State, Totals};
+use crate::engine::{Cache, Controls, Progress, Saved, State, Totals};
 use crate::{Error, Frame, Result, Settings, Simulation};
 
 const CACHE: &str = "cache/";
@@ -44,7 +44,7 @@ pub(super) fn write(
         to.write_all(bytes)
     };
     let engine = &simulation.engine;
-    let State { frame, travel, corrected, controls, progress } =
+    let State { frame, saved, corrected, controls, progress } =
         engine.state().map_err(io::Error::other)?;
     let header = Header {
         version: env!("CARGO_PKG_VERSION").into(),
@@ -65,15 +65,16 @@ pub(super) fn write(
     section("headings", cast_slice(&frame.headings))?;
     section("species", cast_slice(&frame.types))?;
     section("diameters", cast_slice(&frame.diameters))?;
-    section("travel", cast_slice(&travel))?;
-    drop((frame, travel));
-    section("origins", cast_slice(&simulation.origins))?;
+    if !frame.ids.is_empty() {
+        section("ids", cast_slice(&frame.ids))?;
+    }
+    Saved::columns().into_iter().try_for_each(|(name, _)| section(name, saved.bytes(name)))?;
+    drop((frame, saved));
     section("corrected", cast_slice(&corrected))?;
     section("controls/force", cast_slice(&controls.force))?;
     section("controls/speed", cast_slice(&controls.speed))?;
     section("controls/angular_velocity", cast_slice(&controls.angular_velocity))?;
 
-    section(&format!("{CACHE}layout"), &Cache::LAYOUT.to_le_bytes())?;
     for (name, bytes) in &engine.cache().map_err(io::Error::other)?.0 {
         section(&format!("{CACHE}{name}"), bytes)?;
     }
@@ -132,7 +133,7 @@ impl<'a> Sections<'a> {
     }
 
     /// Takes all that is left, which must be the cache.
-    fn into_cache(self, version: &str) -> Result<Option<Cache<'a>>> {
+    fn into_cache(self, version: &str) -> Result<Cache<'a>> {
         let mut cache = Cache::default();
         for (name, bytes) in self.0 {
             let Some(name) = name.strip_prefix(CACHE) else {
@@ -140,7 +141,7 @@ impl<'a> Sections<'a> {
             };
             cache.0.insert(name, Cow::Borrowed(bytes));
         }
-        Ok((cache.get("layout").ok() == Some(Cache::LAYOUT)).then_some(cache))
+        Ok(cache)
     }
 }
 
@@ -161,6 +162,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Checkpoint<'_>> {
         images: sections.list("images")?,
         headings: sections.list("headings")?,
         types: sections.list("species")?,
+        ids: if sections.0.contains_key("ids") { sections.list("ids")? } else { Vec::new() },
         ..Frame::default()
     };
     let controls = Controls {
@@ -169,13 +171,14 @@ pub(super) fn read(bytes: &[u8]) -> Result<Checkpoint<'_>> {
         angular_velocity: sections.list("controls/angular_velocity")?,
     };
     let corrected = sections.bytes("corrected")?.iter().map(|&flag| flag != 0).collect();
+    let stored = |(name, _)| Some((name, sections.0.remove(name)?.to_vec()));
+    let saved = Saved(Saved::columns().into_iter().filter_map(stored).collect());
     Ok(Checkpoint {
         settings,
         course,
         run: sections.0.remove("run"),
-        state: State { frame, travel: sections.list("travel")?, corrected, controls, progress },
-        origins: sections.list("origins")?,
+        state: State { frame, saved, corrected, controls, progress },
         observed,
-        cache: sections.into_cache(&version)?,
+        cache: Some(sections.into_cache(&version)?),
     })
 }

@@ -8,12 +8,12 @@ use std::io::{self, BufWriter, Read, Write};
 
 use super::{Course, Edition, Simulation};
 use crate::checksum::Checksummed;
-use crate::engine::{self, Arrival, Cache, Origin, State, Totals};
-use crate::limits::Task;
+use crate::engine::{self, Arrival, Cache, Origin, Saved, State, Totals};
+use crate::limits::{MAX_IDS, Task};
 use crate::{Error, Resources, Result, Settings};
 
 const MAGIC: [u8; 8] = *b"DISKFLIP";
-/// A new feature adds a section, and a new engine changes [`Cache::LAYOUT`]. Neither changes this.
+/// A new feature adds a section, and a new engine changes the cache's layout. Neither changes this.
 const FORMAT: u32 = 2;
 
 /// What a checkpoint holds.
@@ -24,9 +24,7 @@ pub(crate) struct Checkpoint<'a> {
     /// In JSON: what a run's folder needs beside the simulation.
     pub run: Option<&'a [u8]>,
     state: State,
-    origins: Vec<[f64; 2]>,
     observed: Totals,
-    /// `None` if this release cannot use it.
     cache: Option<Cache<'a>>,
 }
 
@@ -80,26 +78,31 @@ impl<'a> Checkpoint<'a> {
 
     /// A checksum shows that the bytes are the ones written, not that they make a run.
     fn check(&self) -> Result<()> {
-        let State { frame, travel, corrected, controls, progress } = &self.state;
-        let lists = [
-            frame.types.len(),
-            frame.images.len(),
-            frame.headings.len(),
-            corrected.len(),
-            self.origins.len(),
-        ];
+        let State { frame, saved, corrected, controls, progress } = &self.state;
+        let lists = [frame.types.len(), frame.images.len(), frame.headings.len(), corrected.len()];
         let is_inside =
             |at: &[f64; 2]| (0..2).all(|axis| (0.0..=frame.box_size[axis]).contains(&at[axis]));
-        let is_sound = lists == [frame.len(); 5]
-            && [frame.diameters.len(), travel.len()]
+        let is_sound = lists == [frame.len(); 4]
+            && [frame.diameters.len(), frame.ids.len()]
                 .iter()
                 .all(|&len| len == 0 || len == frame.len())
             && frame.diameters.iter().all(|&diameter| diameter > 0.0 && diameter.is_finite())
-            && travel.as_flattened().iter().all(|x| x.is_finite())
+            && Saved::columns()
+                .into_iter()
+                .all(|(name, size)| [0, size * frame.len()].contains(&saved.bytes(name).len()))
+            && !saved.bytes("origins").is_empty()
+            && ["origins", "travel"]
+                .into_iter()
+                .flat_map(|name| saved.get::<f64>(name))
+                .all(f64::is_finite)
+            && frame.ids.is_sorted_by(|a, b| a < b)
+            && frame.ids.iter().all(|id| (0..progress.next_id as i64).contains(id))
+            && progress.has_edits != frame.ids.is_empty()
+            && progress.next_id <= MAX_IDS
             && (frame.tilt == 0.0 || self.settings.needs_upright_box().is_none())
             && progress.flow.is_none() == self.settings.deformation.is_none()
             && frame.positions.iter().all(is_inside)
-            && frame.headings.iter().chain(self.origins.as_flattened()).all(|x| x.is_finite())
+            && frame.headings.iter().all(|x| x.is_finite())
             && frame.types.iter().all(|&kind| (kind as usize) < self.settings.species.len())
             && self.course.made <= self.course.plan.changes.len()
             && progress.clock.step <= progress.totals.steps
@@ -116,20 +119,19 @@ impl<'a> Checkpoint<'a> {
     }
 
     pub fn restore(self, resources: &Resources) -> Result<Simulation> {
-        let Self { mut settings, course, state, origins, observed, cache, .. } = self;
+        let Self { mut settings, course, state, observed, cache, .. } = self;
         settings.copy_extent(&course.plan);
         settings.validate_for(state.frame.len(), state.frame.box_size)?;
         settings.check_cutoff(state.frame.box_size)?;
         Task::Build.check_room(state.frame.len())?;
         let mut notes: Vec<_> = settings.changed_tables().collect();
-        if cache.is_none() {
+        if !cache.as_ref().is_some_and(Cache::is_usable) {
             notes.push("the checkpoint comes from another version of diskflip, so its cache was rebuilt: the run goes on correctly, though not bit for bit as it would have there".into());
         }
         let origin = Origin { state, cache, arrival: Arrival::Stored, notes };
         Ok(Simulation {
             engine: engine::open(&settings, resources, origin, None)?,
             course,
-            origins,
             observed,
             edition: Edition::new(),
         })
@@ -159,6 +161,46 @@ impl Simulation {
     pub fn save(&self, writer: impl Write) -> Result<()> {
         let written = self.write_checkpoint(&mut BufWriter::new(writer), None);
         written.map_err(|error| Error::Failed(format!("cannot write the checkpoint: {error}")))
+    }
+
+    /// Another simulation, which goes on bit for bit as this one will.
+    ///
+    /// # Errors
+    /// If the device fails, or memory runs out.
+    pub fn copy(&self) -> Result<Self> {
+        self.copy_with_resources(None, self.engine.resources())
+    }
+
+    /// A copy that goes on with other noise, which depends on `seed` and on this one's noise.
+    ///
+    /// # Errors
+    /// As for [`copy`](Self::copy).
+    pub fn copy_with_seed(&self, seed: u64) -> Result<Self> {
+        self.copy_with_resources(Some(seed), self.engine.resources())
+    }
+
+    /// Either of those, on the given hardware. A copy otherwise shares the original's
+    /// [`interrupt`](Resources::interrupt).
+    ///
+    /// # Errors
+    /// As for [`copy`](Self::copy), and if the hardware is not there.
+    pub fn copy_with_resources(&self, seed: Option<u64>, resources: &Resources) -> Result<Self> {
+        Task::Build.check_room(self.disks())?;
+        let (old, mut state, mut course) =
+            (&self.engine, self.engine.state()?, self.course.clone());
+        if let Some(seed) = seed {
+            state.progress.branch(seed);
+            course.steered = true;
+        }
+        let origin = Origin {
+            state,
+            cache: Some(old.cache()?),
+            arrival: Arrival::Stored,
+            notes: Vec::new(),
+        };
+        let before = Some(old.device()).filter(|_| resources.device == old.resources().device);
+        let engine = engine::open(old.settings(), resources, origin, before)?;
+        Ok(Self { engine, course, observed: self.observed.clone(), edition: Edition::new() })
     }
 
     /// Goes on from what [`save`](Self::save) wrote, or from the `checkpoint` of a run's folder.

@@ -1,4 +1,4 @@
-//! Gathers and comparisons for x86 processors with AVX2.
+//! [`Vectors`] for x86 processors with AVX2.
 
 use core::arch::asm;
 #[allow(clippy::wildcard_imports, reason = "the intrinsics are many, and prefixed")]
@@ -6,6 +6,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use crate::vectors::{Operation, SET_BITS};
 use crate::{Portable, Position, Real, Vectors, View};
 
 /// Must only be named in code that has checked for AVX2.
@@ -48,7 +49,115 @@ fn four(positions: View<f64>, disks: [u32; 4]) -> __m256 {
     }
 }
 
+/// For where the two types are known to have one size, and any bits will do for both.
+#[inline(always)]
+fn recast<A, B>(value: &A) -> B {
+    assert!(size_of::<A>() == size_of::<B>());
+    // SAFETY: see above.
+    unsafe { core::mem::transmute_copy(value) }
+}
+
 impl Vectors for Avx2 {
+    #[inline(always)]
+    fn operate<R: Real, const W: usize>(operation: Operation, a: [R; W], b: [R; W]) -> [R; W] {
+        if size_of::<R>() != 4 || W != 8 {
+            return Portable::operate(operation, a, b);
+        }
+        let (a, b) = (recast(&a), recast(&b));
+        // SAFETY: the processor has AVX2.
+        recast(&unsafe {
+            match operation {
+                Operation::Sum => _mm256_add_ps(a, b),
+                Operation::Difference => _mm256_sub_ps(a, b),
+                Operation::Product => _mm256_mul_ps(a, b),
+                Operation::Quotient => _mm256_div_ps(a, b),
+                Operation::Root => _mm256_sqrt_ps(a),
+                Operation::Greater => _mm256_max_ps(a, b),
+                Operation::Lesser => _mm256_min_ps(a, b),
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn gaps<R: Real, const W: usize>(from: [R::Word; W], to: [R::Word; W]) -> [R; W] {
+        if size_of::<R>() != 4 || W != 8 {
+            return Portable::gaps::<R, W>(from, to);
+        }
+        // SAFETY: the processor has AVX2.
+        recast(&unsafe { _mm256_cvtepi32_ps(_mm256_sub_epi32(recast(&to), recast(&from))) })
+    }
+
+    #[inline(always)]
+    fn add_wholes<const W: usize>(sums: [i64; W], values: &[f32; W]) -> [i64; W] {
+        if W != 8 {
+            return Portable::add_wholes(sums, values);
+        }
+        let (mut sums, values): ([__m256i; 2], [__m128; 2]) = (recast(&sums), recast(values));
+        for half in 0..2 {
+            // SAFETY: the processor has AVX2.
+            sums[half] = unsafe {
+                let offset = _mm256_set1_pd(1.5 / f64::EPSILON);
+                let shifted = _mm256_add_pd(_mm256_cvtps_pd(values[half]), offset);
+                _mm256_add_epi64(sums[half], _mm256_sub_epi64(cast(shifted), cast(offset)))
+            };
+        }
+        recast(&sums)
+    }
+
+    #[inline(always)]
+    fn split<R: Real, const W: usize>(positions: &[Position<R>; W]) -> [[R::Word; W]; 2] {
+        if size_of::<R>() != 4 || !W.is_multiple_of(8) {
+            return Portable::split::<R, W>(positions);
+        }
+        let mut words = [[R::Word::default(); W]; 2];
+        for k in (0..W).step_by(8) {
+            // SAFETY: the processor has AVX2, and there are eight more positions and words.
+            unsafe {
+                let at = |offset: usize| positions.as_ptr().add(k + offset).cast();
+                let low = opaque(_mm256_loadu2_m128(at(4), at(0)));
+                let high = opaque(_mm256_loadu2_m128(at(6), at(2)));
+                let (x, y) = (words[0].as_mut_ptr().add(k), words[1].as_mut_ptr().add(k));
+                _mm256_storeu_ps(x.cast(), _mm256_shuffle_ps::<0x88>(low, high));
+                _mm256_storeu_ps(y.cast(), _mm256_shuffle_ps::<0xdd>(low, high));
+            }
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn compress<const W: usize>(items: [u32; W], bits: u64) -> [u32; W] {
+        if W != 8 {
+            return Portable::compress(items, bits);
+        }
+        // SAFETY: the processor has AVX2.
+        recast(&unsafe {
+            let order = _mm_cvtsi64_si128(i64::from_le_bytes(SET_BITS[bits as usize % 256]));
+            _mm256_permutevar8x32_epi32(recast(&items), _mm256_cvtepu8_epi32(order))
+        })
+    }
+
+    #[inline(always)]
+    fn later<const W: usize>(rows: [u32; W], row: i32) -> u64 {
+        if W != 8 {
+            return Portable::later(rows, row);
+        }
+        // SAFETY: the processor has AVX2.
+        unsafe {
+            let later = _mm256_cmpgt_epi32(recast(&rows), _mm256_set1_epi32(row));
+            _mm256_movemask_ps(_mm256_castsi256_ps(later)) as u64
+        }
+    }
+
+    #[inline(always)]
+    fn raised(flags: &[u8; 64]) -> u64 {
+        let [low, high]: [__m256i; 2] = recast(flags);
+        // SAFETY: the processor has AVX2.
+        unsafe {
+            let low = _mm256_movemask_epi8(_mm256_slli_epi16::<7>(low)) as u32 as u64;
+            low | (_mm256_movemask_epi8(_mm256_slli_epi16::<7>(high)) as u64) << 32
+        }
+    }
+
     #[inline(always)]
     fn gather<R: Real, const W: usize>(
         positions: View<Position<R>>,
@@ -125,9 +234,14 @@ impl Vectors for Avx2 {
             );
             cast([_mm256_unpacklo_ps(x, y), _mm256_unpackhi_ps(x, y)])
         };
+        // A load that follows a store may have to wait for its address.
+        let mut places = [0; 8];
+        for k in 0..8 {
+            places[k] = index(disk(k));
+        }
         for (pair, k) in pairs.into_iter().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
             // SAFETY: the disk is in bounds. Volatile keeps the compiler from merging stores into a scatter.
-            unsafe { positions.cast::<f64>().start().add(disk(k) as usize).write_volatile(pair) };
+            unsafe { positions.cast::<f64>().start().add(places[k]).write_volatile(pair) };
         }
     }
 

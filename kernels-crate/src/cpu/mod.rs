@@ -57,6 +57,7 @@ pub trait Compiled: Copy + Send + Sync {
 macro_rules! compile {
     ($name:ident, $kernel:ty) => {
         impl Compiled for $kernel {
+            #[inline]
             unsafe fn indices(&self, launched: usize) -> usize {
                 self.extent(launched)
             }
@@ -74,6 +75,7 @@ crate::for_each_kernel!(compile);
 macro_rules! compile_by_precision {
     ($name:ident, $kernel:ty) => {
         impl<R: Real> Compiled for $kernel {
+            #[inline]
             unsafe fn indices(&self, launched: usize) -> usize {
                 self.extent(launched)
             }

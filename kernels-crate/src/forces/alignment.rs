@@ -3,8 +3,7 @@
 use super::{GROUP, Neighbors};
 use crate::elementary::direction;
 use crate::intrinsics::keep_scalar;
-use crate::kernel::in_lanes;
-use crate::{Kernel, Position, Real, Space, Species, Tally, View};
+use crate::{Kernel, Position, Real, Space, Species, Tally, Vectors, View};
 
 /// Per disk: the mean of sin(θ(k) − θ(i)) over the other disks within the cutoff that are not
 /// pinned, or 0 if there are none.
@@ -54,5 +53,17 @@ impl<R: Real> Align<R> {
 
 impl<R: Real> Kernel for Align<R> {
     const COST: usize = 15;
-    in_lanes!(GROUP);
+    const VECTORISED: bool = true;
+
+    #[inline(always)]
+    fn run(&self, disk: usize, tally: &mut Tally) {
+        self.lanes::<1>(disk, tally);
+    }
+
+    #[inline(always)]
+    fn run_span<V: Vectors>(&self, span: core::ops::Range<usize>, tally: &mut Tally) {
+        for first in span.step_by(GROUP) {
+            self.lanes::<GROUP>(first, tally);
+        }
+    }
 }

@@ -7,7 +7,7 @@ use super::laws::{Law, Long};
 use crate::intrinsics::group::VECTOR_WIDTH;
 use crate::intrinsics::keep_scalar;
 use crate::kernel::in_lanes;
-use crate::sorting::tiles::Tiles;
+use crate::search::tiles::Tiles;
 use crate::{Kernel, Position, Real, Tally, View};
 
 /// The long law less its smooth part, which is a polynomial in r². Nothing is left at the cutoff.

@@ -9,9 +9,11 @@ pub mod ewald;
 pub mod laws;
 mod near_sum;
 mod neighbors;
+mod stage;
 pub mod stress;
 
 pub use alignment::Align;
 pub use all_pairs::AllPairs;
 pub use near_sum::{Charge, NearSum};
 pub use neighbors::{GROUP, ListNeighbors, Neighbors};
+pub use stage::{AddPulls, FieldPlan, Forces, Near, PairPlan, Plan};

@@ -2,7 +2,6 @@
 
 use super::laws::Law;
 use super::{GROUP, Neighbors, stress};
-use crate::kernel::in_lanes;
 use crate::{Kernel, Position, Real, Space, Species, Tally, Vectors, View, length_squared};
 
 /// Per disk: copies its species' α beside it.
@@ -30,8 +29,9 @@ pub struct NearSum<R: Real, L> {
     pub neighbors: Neighbors,
     pub positions: View<Position<R>>,
     pub alphas: View<R>,
-    /// The α of each tag, if the entries have tags.
+    /// The α of the first species and of the last.
     pub tagged: [R; 2],
+    pub species_count: usize,
     pub fields: View<[R; 2]>,
     pub cutoff: R,
     pub law: L,
@@ -55,7 +55,7 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
         first: usize,
         tally: &mut Tally,
     ) {
-        if self.neighbors.tag_bits == 0 {
+        if self.neighbors.tag_bits == 0 && self.species_count > 1 {
             self.sum::<W, V, VIRIAL>(
                 first,
                 tally,
@@ -94,11 +94,7 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
         let [mut x, mut y, mut virial, mut shear] = [[R::ZERO; W]; 4];
         for entry in 0..self.neighbors.longest::<W>(first) {
             let others = self.neighbors.row::<W>(first, entry);
-            let sources = V::gather::<R, W>(
-                self.positions,
-                #[inline(always)]
-                |k| self.neighbors.disk(others[k]),
-            );
+            let sources = self.neighbors.gather::<R, W, V>(self.positions, others);
             let alphas = alphas_of(others);
             let [across, up] = self.space.between_lanes(&sources, &targets);
             for k in 0..W {
@@ -131,5 +127,17 @@ impl<R: Real, L: Law<R>> NearSum<R, L> {
 
 impl<R: Real, L: Law<R>> Kernel for NearSum<R, L> {
     const COST: usize = 15;
-    in_lanes!(GROUP, V);
+    const VECTORISED: bool = true;
+
+    #[inline(always)]
+    fn run(&self, disk: usize, tally: &mut Tally) {
+        self.lanes::<1, crate::Portable>(disk, tally);
+    }
+
+    #[inline(always)]
+    fn run_span<V: Vectors>(&self, span: core::ops::Range<usize>, tally: &mut Tally) {
+        for first in span.step_by(GROUP) {
+            self.lanes::<GROUP, V>(first, tally);
+        }
+    }
 }

@@ -4,8 +4,7 @@ use core::ops::Range;
 
 use super::program::{Registers, Room, radians};
 use super::{Input, Output, Program, check_finite};
-use crate::motion::Control;
-use crate::state::crossings;
+use crate::world::{Control, crossings};
 use crate::{Kernel, Point, Position, Real, Space, Species, Tally, Vectors, View, coarse};
 
 /// A CPU takes up to `ROWS` rows of `LANES` disks at a time.
@@ -29,6 +28,8 @@ pub struct FieldFormulas<R: Real> {
     pub outputs: [Output<R>; 4],
     /// Whether `controls` comes with the sums of [`PairFormulas`](super::PairFormulas) to add to.
     pub after_pairs: bool,
+    /// The views have their padding after so many.
+    pub disks: usize,
     pub controls: View<Control<R>>,
 }
 
@@ -117,7 +118,7 @@ impl<R: Real> FieldFormulas<R> {
             (x[k], y[k]) = (mobility[k] * x[k], mobility[k] * y[k]);
             all[k] = x[k] + y[k] + speed[k] + turn[k];
         }
-        check_finite(first, &all, tally);
+        check_finite([first, self.disks], &all, tally);
         if self.after_pairs {
             let sums = self.controls.lanes::<W>(first);
             for k in 0..W {
@@ -163,11 +164,10 @@ impl<R: Real> Kernel for FieldFormulas<R> {
 
     #[inline(always)]
     fn run_span<V: Vectors>(&self, mut span: Range<usize>, tally: &mut Tally) {
-        while span.len() >= LANES {
-            let rows = ROWS.min(span.len() / LANES);
+        while span.start < span.end {
+            let rows = ROWS.min(span.len().div_ceil(LANES));
             self.block::<LANES, ROWS>(span.start, rows, tally);
             span.start += rows * LANES;
         }
-        span.for_each(|disk| self.one(disk, tally));
     }
 }

@@ -14,13 +14,21 @@ pub use program::{Input, Instruction, Op, Output, PAGE, Program, REGISTERS, TIME
 
 use crate::{Peak, Real, Tally};
 
-/// Raises [`Peak::NotFinite`] for the first of `W` disks that has such a value.
+/// Raises [`Peak::NotFinite`] for the first of `W` rows that has such a value, if it is before `end`.
 #[inline(always)]
-fn check_finite<R: Real, const W: usize>(first: usize, values: &[R; W], tally: &mut Tally) {
-    let mut peak = 0;
+fn check_finite<R: Real, const W: usize>(
+    [first, end]: [usize; 2],
+    values: &[R; W],
+    tally: &mut Tally,
+) {
+    let mut faults = 0;
     for k in 0..W {
-        let is_finite = values[k] * R::ZERO == R::ZERO;
-        peak = peak.max(if is_finite { 0 } else { !((first + k) as u32) });
+        faults |= (values[k] * R::ZERO != R::ZERO) as u32;
     }
-    tally.raise(Peak::NotFinite, peak);
+    if faults != 0 {
+        for k in (0..W).filter(|&k| values[k] * R::ZERO != R::ZERO && first + k < end) {
+            tally.raise(Peak::NotFinite, !((first + k) as u32));
+            crate::intrinsics::keep_scalar();
+        }
+    }
 }

@@ -6,7 +6,7 @@ use super::program::{Registers, Room, radians};
 use super::{Input, Output, Program, check_finite};
 use crate::elementary::direction;
 use crate::forces::{GROUP, Neighbors, stress};
-use crate::motion::Control;
+use crate::world::Control;
 use crate::{Kernel, Portable, Position, Real, Space, Species, Tally, Vectors, View};
 
 /// Entries of each list that a CPU takes at a time. Most lists are shorter.
@@ -106,11 +106,7 @@ impl<R: Real> PairFormulas<R> {
             };
         }
         let other = |k: usize| self.neighbors.disk(entries[k]) as usize;
-        let there = V::gather::<R, W>(
-            self.positions,
-            #[inline(always)]
-            |k| self.neighbors.disk(entries[k]),
-        );
+        let there = self.neighbors.gather::<R, W, V>(self.positions, entries);
         let [x, y] = self.space.between_lanes(&there, &own.position);
         registers.set(Input::X as usize, row, x);
         registers.set(Input::Y as usize, row, y);
@@ -167,6 +163,7 @@ impl<R: Real> PairFormulas<R> {
                     sum[k] += values[k];
                 }
             }
+            crate::intrinsics::keep_whole(sum);
         }
     }
 
@@ -213,7 +210,7 @@ impl<R: Real> PairFormulas<R> {
             all[k] = x + y + signal + turn + energy[k];
         }
         self.sums.set_lanes(first, &sums);
-        check_finite(first, &all, tally);
+        check_finite([first, usize::MAX], &all, tally);
         let scale = self.weight.factor * self.stress_scale;
         stress::add(tally, stress::VIRIAL, &virial, scale);
         stress::add(tally, stress::SHEAR, &shear, scale);
@@ -238,11 +235,9 @@ impl<R: Real> Kernel for PairFormulas<R> {
     }
 
     #[inline(always)]
-    fn run_span<V: Vectors>(&self, mut span: Range<usize>, tally: &mut Tally) {
-        while span.len() >= GROUP {
-            self.lanes::<GROUP, ROWS, V>(span.start, tally);
-            span.start += GROUP;
+    fn run_span<V: Vectors>(&self, span: Range<usize>, tally: &mut Tally) {
+        for first in span.step_by(GROUP) {
+            self.lanes::<GROUP, ROWS, V>(first, tally);
         }
-        span.for_each(|disk| self.one(disk, tally));
     }
 }

@@ -7,7 +7,7 @@ use super::{SIDES, assert_near, input, launch, output, places, positions, scatte
 use crate::Real;
 use crate::forces::ewald::{Interpolate, Screened, Spread, Stencil};
 use crate::forces::laws::Law;
-use crate::sorting::tiles::Tiles;
+use crate::search::tiles::Tiles;
 
 /// More than two vectors.
 const DISKS: usize = 137;

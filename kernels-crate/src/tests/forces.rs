@@ -4,9 +4,12 @@ use std::vec::Vec;
 use super::{
     assert_near, between, input, launch, output, places, positions, radians, scattered, space, word,
 };
+use crate::constraints::Listing;
 use crate::forces::laws::Short;
 use crate::forces::{Align, AllPairs, Charge, GROUP, ListNeighbors, NearSum, Neighbors};
-use crate::sorting::cells::{Cells, Grid, LEVELS};
+use crate::memory::PADDING;
+use crate::search::Nearby;
+use crate::search::cells::{Cells, Grid, LEVELS};
 use crate::{Peak, Species, Traits};
 
 /// Two groups and a few more.
@@ -41,22 +44,22 @@ fn plain_field(places: &[[f64; 2]], disk: usize, reach: f64, power: i32) -> [f64
 /// Lists the neighbours from a single cell, and gives the width that they need.
 fn with_lists(width: usize, tag_bits: u32, look: impl FnOnce(Neighbors)) -> usize {
     let (mut points, types) = (positions::<f32>(&places(DISKS)), types());
-    points.extend([[0; 2]; Cells::PADDING]);
-    let (starts, disks) = ([0, DISKS as u32], (0..DISKS as u32).collect::<Vec<_>>());
-    let cells = Cells {
-        grids: [Grid { cells: [1; 2], fold: [1; 2], first: 0 }; LEVELS],
-        levels: 1,
-        radii: [0.5; LEVELS],
-        starts: input(&starts),
-        disks: input(&disks),
-        points: input(&points),
-    };
+    points.extend([[0; 2]; PADDING]);
+    let starts = [0, DISKS as u32];
+    let grids = [Grid { cells: [1; 2], fold: [1; 2], first: 0, radius: 0.5 }; LEVELS];
+    let cells = Cells { grids, levels: 1, starts: input(&starts), ..Cells::default() };
     let mut counts = vec![0; DISKS];
     let mut entries = vec![u32::MAX; DISKS.next_multiple_of(GROUP) * width];
     let neighbors =
         Neighbors { width, tag_bits, counts: output(&mut counts), entries: output(&mut entries) };
-    let (points, types, reach) = (input(&points), input(&types), REACH as f32);
-    let list = ListNeighbors { space: space(), cells, points, types, reach, neighbors };
+    let species = Species::<f32> {
+        of_disk: input(&types),
+        traits: crate::View::EMPTY,
+        radii: crate::View::EMPTY,
+    };
+    let nearby = Nearby { cells, ..Nearby::default() };
+    let listing = Listing { nearby, space: space(), species, anchors: input(&points), margin: 0.0 };
+    let list = ListNeighbors { listing, reach: REACH as f32, neighbors };
     let needed = launch(&list, DISKS).peak(Peak::Width) as usize;
     look(neighbors);
     needed
@@ -87,6 +90,7 @@ fn the_short_law_is_the_plain_sum_within_its_cutoff() {
                 positions: input(&positions),
                 alphas: input(alphas),
                 tagged,
+                species_count: 2,
                 fields: output(&mut fields),
                 cutoff: CUTOFF,
                 law: Short,

@@ -26,10 +26,11 @@ pub fn output<T: Copy>(items: &mut [T]) -> View<T> {
     View::new(items.as_mut_ptr(), items.len())
 }
 
-/// In vectors as far as they go, and then one index at a time.
+/// In vectors as far as they go, and then one index at a time, so that no view needs padding.
 pub fn launch(kernel: &impl Kernel, count: usize) -> Tally {
-    let mut tally = Tally::default();
-    kernel.run_span::<Portable>(0..count, &mut tally);
+    let (mut tally, whole) = (Tally::default(), count / 64 * 64);
+    kernel.run_span::<Portable>(0..whole, &mut tally);
+    (whole..count).for_each(|index| kernel.run(index, &mut tally));
     tally
 }
 

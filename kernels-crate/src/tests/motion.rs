@@ -5,13 +5,15 @@ use std::vec::Vec;
 use super::{
     SIDES, assert_near, input, launch, output, places, positions, radians, scattered, space, word,
 };
-use crate::motion::{Control, Integrate, Terms};
+use crate::motion::{Integrate, Terms};
 use crate::random::{Interval, Noise, Tails};
+use crate::world::Control;
 use crate::{Peak, Position, Real, Species, Traits};
 
 /// One vector and a few more.
 const DISKS: usize = 67;
-const NOISE: Noise = Noise { key: 3, step: 8, interval: Interval::WHOLE, tails: Tails::Keep };
+const NOISE: Noise =
+    Noise { key: 3, step: 8, interval: Interval::WHOLE, tails: Tails::Keep, ten_rounds: true };
 
 struct Disks<R: Real> {
     terms: Terms,
@@ -132,7 +134,7 @@ fn a_disk_tumbles_once_and_at_the_end_of_a_step() {
     let disks = Disks::<f32>::new(terms, vec![Traits { tumble: 1 << 30, ..Traits::default() }]);
     let [first, second] = Interval::WHOLE.halves();
     let exact: Vec<u32> = (disks.ids.iter().zip(&disks.headings))
-        .map(|(&id, &old)| match NOISE.tumble(id) {
+        .map(|(&id, &old)| match NOISE.tumbles(&[id]).map(|[word]| word) {
             [draw, new] if draw < 1 << 30 => new,
             _ => old,
         })

@@ -10,6 +10,7 @@ const NOISE: Noise = Noise {
     step: 0x2_0000_000B,
     interval: Interval::WHOLE,
     tails: Tails::Keep,
+    ten_rounds: true,
 };
 
 fn kicks(noise: Noise, id: u32) -> [f64; 3] {
@@ -63,7 +64,7 @@ fn halves_follow_the_brownian_bridge() {
 
 #[test]
 fn tumbles_have_a_stream_of_their_own() {
-    assert_eq!(NOISE.tumble(9), philox([9, 11, 2, 2], [7, 5])[..2]);
+    assert_eq!(NOISE.tumbles(&[9]).map(|[word]| word), philox([9, 11, 2, 2], [7, 5])[..2]);
 }
 
 /// A bit that was dropped would make the noise repeat: every 2²⁰ steps, say.
@@ -75,7 +76,7 @@ fn every_bit_of_the_step_the_key_and_the_id_changes_the_noise() {
     let (mut moves, mut tumbles) = (HashSet::new(), HashSet::new());
     for (noise, id) in steps.chain(keys).chain(ids).chain([(NOISE, 0)]) {
         assert!(moves.insert(kicks(noise, id).map(f64::to_bits)), "{noise:?}, disk {id}");
-        assert!(tumbles.insert(noise.tumble(id)), "{noise:?}, disk {id}");
+        assert!(tumbles.insert(noise.tumbles(&[id])), "{noise:?}, disk {id}");
     }
 }
 

@@ -5,7 +5,7 @@ use super::{
     SIDES, assert_near, between, input, launch, output, places, position, positions, radians,
     scattered, space, word,
 };
-use crate::state::{Coarsen, Measure, Reanchor, crossings};
+use crate::world::{Measure, Reanchor, crossings};
 use crate::{Peak, Sum};
 
 const DISKS: usize = 67;
@@ -19,11 +19,11 @@ fn shaken(places: &[[f64; 2]], reach: f64, stream: u32) -> Vec<[f64; 2]> {
 #[test]
 fn a_step_is_measured_from_each_of_its_origins() {
     let after = places(DISKS);
-    let [before, uncorrected, anchors, force_anchors] =
-        [(0.3, 10), (0.1, 20), (0.7, 30), (1.5, 40)].map(|(by, stream)| shaken(&after, by, stream));
+    let [before, uncorrected, anchors] =
+        [(0.3, 10), (0.1, 20), (0.7, 30)].map(|(by, stream)| shaken(&after, by, stream));
     let headings: Vec<u64> = (0..DISKS).map(|k| word::<f64>(scattered(k, 2))).collect();
     let fine = [&before, &uncorrected, &after].map(|places| positions::<f64>(places));
-    let coarse = [&anchors, &force_anchors].map(|places| positions::<f32>(places));
+    let coarse = positions::<f32>(&anchors);
     let measure = Measure::<f64> {
         species: crate::Species {
             of_disk: crate::View::EMPTY,
@@ -36,18 +36,14 @@ fn a_step_is_measured_from_each_of_its_origins() {
         positions: input(&fine[0]),
         uncorrected: input(&fine[1]),
         trial: input(&fine[2]),
-        anchors: input(&coarse[0]),
-        force_anchors: input(&coarse[1]),
+        anchors: input(&coarse),
         headings: input(&headings),
         swum_scale: 1000.0,
     };
     let tally = launch(&measure, DISKS);
-    for (peak, from) in [
-        (Peak::Move, &before),
-        (Peak::Correction, &uncorrected),
-        (Peak::Drift, &anchors),
-        (Peak::ForceDrift, &force_anchors),
-    ] {
+    for (peak, from) in
+        [(Peak::Move, &before), (Peak::Correction, &uncorrected), (Peak::Drift, &anchors)]
+    {
         let squares = (0..DISKS).map(|k| between(from[k], after[k])).map(|[x, y]| x * x + y * y);
         assert_near([tally.real_peak(peak)], [squares.fold(0.0, f64::max)], 1e-6);
     }
@@ -92,8 +88,6 @@ fn crossings_are_counted_by_way_of_the_good_position() {
     launch(&reanchor, DISKS);
     assert_eq!(images, trial.into_iter().map(image).collect::<Vec<_>>());
 
-    let mut points = vec![[0; 2]; DISKS];
-    launch(&Coarsen::<f64> { positions: input(&fine[1]), points: output(&mut points) }, DISKS);
     let tops: Vec<_> = fine[1].iter().map(|words| words.map(|word| (word >> 32) as u32)).collect();
-    assert_eq!((&anchors, &points), (&tops, &tops));
+    assert_eq!(anchors, tops);
 }

@@ -175,14 +175,20 @@ impl Pool {
         })
     }
 
+    /// On the caller's thread. `work` must not use the pool.
+    #[inline]
+    pub fn run_here(&self, work: impl FnOnce(&mut Tally)) {
+        // SAFETY: seat 0 is the leader's, and a `Pool` is not `Sync`.
+        work(unsafe { &mut *self.shared.seats[0].tally.0.get() });
+    }
+
     /// Covers `0..items` with spans that start at multiples of `grain`, on at most `threads` threads.
     /// A panic in any of them goes on from here, once all have stopped.
     pub fn run(&self, items: usize, grain: usize, threads: usize, work: &Work<'_>) {
         let shared = &*self.shared;
         let threads = threads.min(self.threads()).min(items.div_ceil(grain));
         if threads <= 1 {
-            // SAFETY: seat 0 is the leader's, and a `Pool` is not `Sync`.
-            return work(0..items, unsafe { &mut *shared.seats[0].tally.0.get() });
+            return self.run_here(|tally| work(0..items, tally));
         }
         let span = items.div_ceil(threads * SPANS_PER_THREAD).next_multiple_of(grain);
         let stretch = items.div_ceil(span).div_ceil(threads);
@@ -229,9 +235,11 @@ impl Pool {
         }
     }
 
+    #[inline]
     pub fn take_tally(&self) -> Tally {
         let mut total = Tally::default();
-        for seat in &self.shared.seats[..self.seats_used.replace(1)] {
+        self.run_here(|own| total = std::mem::take(own));
+        for seat in &self.shared.seats[1..self.seats_used.replace(1)] {
             // SAFETY: all are idle.
             total.merge(&std::mem::take(unsafe { &mut *seat.tally.0.get() }));
         }

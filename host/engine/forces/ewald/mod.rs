@@ -9,17 +9,19 @@ mod tests;
 
 use std::cell::RefCell;
 
+use diskflip_kernels::executor::Executor;
+use diskflip_kernels::forces::Forces;
 use diskflip_kernels::forces::ewald::{Interpolate, Screened, Spread, Stencil};
-use diskflip_kernels::sorting::arrange::DiskKeys;
-use diskflip_kernels::sorting::tiles::Tiles;
-use diskflip_kernels::{Point, Position, Real, View};
+use diskflip_kernels::memory::Arena;
+use diskflip_kernels::search::tiles::{TileKeys, Tiles};
+use diskflip_kernels::search::{Edition, Scene, bins};
+use diskflip_kernels::{Real, View};
 
 use self::plan::Plan;
 use self::shapes::Splitting;
 use self::solver::{Solve, Threads};
-use crate::device::{Buffer, Device};
+use crate::device::{Buffer, Device, Machine};
 use crate::engine::model::Model;
-use crate::engine::sorting::bins;
 use crate::{Backend, Result};
 
 /// The least width of a tile in mesh spacings, so that each has enough disks to be worth a launch.
@@ -36,27 +38,26 @@ pub(super) struct Ewald<R> {
     /// The host's copies of those two. Empty if they are on the host already.
     staging: RefCell<(Vec<R>, Vec<[R; 2]>)>,
     solver: Box<dyn Solve>,
+    /// Of the mesh, and of the anchors that the disks were binned by.
+    spacings: [f64; 2],
+    edition: Edition,
     tiles: Tiles,
-    counters: Buffer<u32>,
+    starts: Buffer<u32>,
     /// The disks, tile by tile.
     order: Buffer<u32>,
 }
 
 impl<R: Real> Ewald<R> {
-    /// For disks of these `types`, which never stray further than `skin` from where they were binned.
-    pub fn new(device: &Device, model: &Model<R>, types: &[u16], skin: f64) -> Result<Self> {
-        let alphas = types.iter().map(|&kind| model.traits[kind as usize].alpha.to_f64());
-        let plan = Plan::choose::<R>(model.shape.sides, alphas, model.settings.force.accuracy)?;
-        Self::following(device, &plan, types.len(), skin)
+    pub fn new(device: &Device, model: &Model<R>) -> Result<Self> {
+        let of_species = model.traits.iter().zip(&model.census.counts);
+        let alphas = of_species
+            .flat_map(|(traits, &count)| std::iter::repeat_n(traits.alpha.to_f64(), count));
+        let plan = Plan::choose::<R>(model.sides(), alphas, model.settings.force.accuracy)?;
+        Self::following(device, &plan, model.census.disks())
     }
 
-    fn following(device: &Device, plan: &Plan, disks: usize, skin: f64) -> Result<Self> {
+    fn following(device: &Device, plan: &Plan, disks: usize) -> Result<Self> {
         let (order, points) = (plan.recipe.window.order, plan.points());
-        let tiles = Tiles([0, 1].map(|axis| {
-            let size = plan.size[axis] as f64;
-            let width = (order + 2) as f64 + 2.0 * skin * size / plan.sides[axis];
-            ((size / width.max(TILE_POINTS)) as u32 / 2 * 2).max(1)
-        }));
         let window = Buffer::holding(device, &plan.recipe.window.table())?;
         let (backend, threads) = device.hardware();
         let staged = if backend == Backend::Cpu { 0 } else { points };
@@ -69,40 +70,54 @@ impl<R: Real> Ewald<R> {
             fields: Buffer::new(device, points)?,
             staging: RefCell::new((bytemuck::zeroed_vec(staged), bytemuck::zeroed_vec(staged))),
             solver: solver::solver::<R>(plan, threads),
-            tiles,
-            counters: Buffer::new(device, bins::room(tiles.count() * Tiles::SQUARES_PER_TILE))?,
+            spacings: [0, 1].map(|axis| plan.sides[axis] / plan.size[axis] as f64),
+            edition: Edition::default(),
+            tiles: Tiles::default(),
+            starts: Buffer::new(device, 0)?,
             order: Buffer::new(device, disks)?,
         })
     }
 
-    /// Sorts the disks into tiles. Overwrites `scratch`, which has an item for each.
-    pub fn bin(
-        &mut self,
-        device: &Device,
-        points: &Buffer<Point>,
-        scratch: &mut Buffer<[R; 2]>,
-    ) -> Result<()> {
-        let (tiles, n, points) = (self.tiles, self.order.len(), points.view());
-        let (keys, points) = (scratch.view().cast().part(0..n), points.part(0..n));
-        let squares = tiles.count() * Tiles::SQUARES_PER_TILE;
-        // SAFETY: there is a point, a key and a place for every disk, and a counter for every square.
-        unsafe {
-            device.launch(&DiskKeys { tiles, points, keys }, n)?;
-            bins::sort(device, keys, squares, self.counters.view(), self.order.view()).map(drop)
+    /// Sorts the disks into tiles by their anchors.
+    fn bin(&mut self, machine: &Machine, scene: &mut Scene<R>) -> Result<()> {
+        let tiles = Tiles([0, 1].map(|axis| {
+            let width =
+                (self.stencil.order + 2) as f64 + 2.0 * scene.plan().skin / self.spacings[axis];
+            ((self.stencil.size[axis] as f64 / width.max(TILE_POINTS)) as u32 / 2 * 2).max(1)
+        }));
+        let (n, squares) = (self.order.view().len(), tiles.count() * Tiles::SQUARES_PER_TILE);
+        if tiles != self.tiles {
+            (self.tiles, self.starts) = (tiles, Buffer::new(&machine.device, squares + 1)?);
         }
+        let (points, mut loan) = (
+            scene.world.disks.anchors.view().part(0..n),
+            scene.arena.lend(machine, Arena::room::<u32>(n) + bins::room(squares))?,
+        );
+        let keys = loan.take(n);
+        // SAFETY: there is a point, a key and a place for every disk, and a start for every square.
+        unsafe {
+            machine.launch(&TileKeys { tiles, points, keys }, n)?;
+            bins::sort(machine, loan, [keys, self.starts.view(), self.order.view()])?;
+        }
+        self.edition = scene.edition();
+        Ok(())
     }
 
-    /// Adds the smooth part to `fields`. The disks must be within the skin of where they were binned.
+    /// Adds the smooth part to the stage's fields.
     pub fn add_smooth_part(
-        &self,
-        device: &Device,
-        positions: &Buffer<Position<R>>,
-        alphas: &Buffer<R>,
-        fields: &mut Buffer<[R; 2]>,
+        &mut self,
+        machine: &Machine,
+        scene: &mut Scene<R>,
+        Forces { alphas, fields, .. }: &Forces<R>,
     ) -> Result<()> {
-        let (stencil, tiles, charges) = (self.stencil, self.tiles, self.charges.view());
-        let (starts, disks, n) = (self.counters.view(), self.order.view(), self.order.len());
-        let (positions, alphas) = (positions.view().part(0..n), alphas.view().part(0..n));
+        if self.edition != scene.edition() {
+            self.bin(machine, scene)?;
+        }
+        let (device, stencil, tiles, charges) =
+            (&machine.device, self.stencil, self.tiles, self.charges.view());
+        let (starts, disks, n) = (self.starts.view(), self.order.view(), self.order.view().len());
+        let (positions, alphas) =
+            (scene.world.disks.positions.view().part(0..n), alphas.view().part(0..n));
         let (mesh_fields, fields) = (self.fields.view(), fields.view().part(0..n));
         // SAFETY: the meshes have the stencil's size, and the rest an item for every disk.
         unsafe {
@@ -120,7 +135,7 @@ impl<R: Real> Ewald<R> {
     fn solve(&self, device: &Device) -> Result<()> {
         let threads: &Threads<'_> = &|items, cost, work| device.run_on_host(items, cost, work);
         let (charges, fields) = &mut *self.staging.borrow_mut();
-        let on_device = (self.charges.bytes().view(), self.fields.bytes().view());
+        let on_device = (self.charges.view().cast(), self.fields.view().cast());
         if charges.is_empty() {
             // SAFETY: a CPU's buffers are on the host, and its launches have ended.
             unsafe { self.solver.solve(threads, on_device.0, on_device.1) };

@@ -7,9 +7,7 @@ use diskflip_kernels::formulas::Input;
 use glam::DVec2;
 
 use crate::config::{FieldTerms, PairTerms};
-use crate::device::Device;
 use crate::engine::model::Model;
-use crate::engine::state::{Disks, leaned};
 use crate::formula::{Graph, Point, Term};
 use crate::{Error, Frame, Result};
 
@@ -20,22 +18,23 @@ struct Evaluation {
     place: String,
 }
 
-/// The error for the disk at `place`. The host works its formulas out again, one by one.
-pub(in crate::engine::forces) fn not_finite<R: Real>(
-    device: &Device,
-    (model, disks): (&Model<R>, &Disks<R>),
-    place: usize,
+/// The error for the disk at this place in the frame. The host works its formulas out again, one by one.
+pub(in crate::engine) fn not_finite<R: Real>(
+    model: &Model<R>,
+    frame: &Frame,
+    disk: usize,
     time: f64,
 ) -> Result<Error> {
-    let frame = leaned(disks.frame(device, model)?, model.shape.tilt);
-    let disk = device.fetch(disks.ids())?[place] as usize;
     let mut all = Vec::new();
-    let signal = of_pairs(model, &frame, disk, time, &mut all).map_err(Error::Input)?;
-    of_fields(model, &frame, disk, (time, signal), &mut all).map_err(Error::Input)?;
+    let signal = of_pairs(model, frame, disk, time, &mut all).map_err(Error::Input)?;
+    of_fields(model, frame, disk, (time, signal), &mut all).map_err(Error::Input)?;
     let [x, y] = frame.positions[disk];
-    let digits = (4.0 - model.unit.log10()).clamp(0.0, 20.0) as usize;
-    let at =
-        format!("at t = {} for disk {disk} at x = {x:.digits$}, y = {y:.digits$}", time as f32);
+    let digits = (4.0 - model.unit().log10()).clamp(0.0, 20.0) as usize;
+    let at = format!(
+        "at t = {} for disk {} at x = {x:.digits$}, y = {y:.digits$}",
+        time as f32,
+        frame.id(disk)
+    );
     if let Some(Evaluation { setting, value, place }) = all.iter().find(|of| !of.value.is_finite())
     {
         return Ok(Error::Failed(format!("{setting} is not finite ({value}) {at}{place}")));
@@ -63,11 +62,15 @@ fn of_pairs<R>(
     time: f64,
     all: &mut Vec<Evaluation>,
 ) -> Result<f64, String> {
-    let (settings, sides, mut signal) = (&model.settings, DVec2::from(model.torus), 0.0);
+    let (settings, sides, mut signal) = (
+        &model.settings,
+        DVec2::from(if model.may_lean { frame.box_size } else { model.torus }),
+        0.0,
+    );
     let species = |disk: usize| &settings.species[frame.types[disk] as usize];
     for (index, pair) in settings.pairs.iter().enumerate() {
         let mut graph = Graph::new(1.0);
-        let terms = settings.pair_terms_for(index, &mut graph, &model.sizes.of_species)?;
+        let terms = settings.pair_terms_for(index, &mut graph, &model.census.sizes)?;
         for other in (0..frame.len()).filter(|&k| k != disk && pair.acts(species(disk), species(k)))
         {
             let gap = DVec2::from(frame.positions[other]) - DVec2::from(frame.positions[disk]);
@@ -97,7 +100,7 @@ fn of_pairs<R>(
                 Evaluation {
                     setting: format!("{}.{key}", terms.label),
                     value: values.of(term),
-                    place: format!(", with disk {other} at r = {}", r as f32),
+                    place: format!(", with disk {} at r = {}", frame.id(other), r as f32),
                 }
             }));
         }
@@ -115,7 +118,7 @@ fn of_fields<R>(
     let settings = &model.settings;
     let species = &settings.species[frame.types[disk] as usize];
     let point = Point::at(time)
-        .with(Input::X, frame.positions[disk][0].rem_euclid(model.torus[0]))
+        .with(Input::X, frame.positions[disk][0].rem_euclid(frame.box_size[0].next_up()))
         .with(Input::Y, frame.positions[disk][1])
         .with(Input::UnwrappedX, frame.unwrapped(disk)[0])
         .with(Input::UnwrappedY, frame.unwrapped(disk)[1])
@@ -126,7 +129,7 @@ fn of_fields<R>(
         let mut graph = Graph::new(1.0);
         let variables = (frame.box_size.map(Term::number), graph.input(Input::Signal));
         let FieldTerms { label, terms } =
-            settings.field_terms_for(index, &mut graph, variables, &model.sizes.of_species)?;
+            settings.field_terms_for(index, &mut graph, variables, &model.census.sizes)?;
         let values = graph.evaluate(&point);
         let keys = FieldTerms::KEYS.into_iter().zip(terms).filter(|key| !key.1.is_zero());
         all.extend(keys.map(|(key, term)| Evaluation {

@@ -16,18 +16,18 @@ pub(super) fn outputs<R: Real>(model: &Model<R>, signal: f64) -> Result<(Graph, 
     let (settings, kinds) = (&model.settings, model.settings.species.len());
     let mut parts = Vec::new();
     for (index, field) in settings.fields.iter().enumerate() {
-        let mut graph = Graph::new(model.unit);
+        let mut graph = Graph::new(model.unit());
         let variables = (sides(model, &mut graph)?, graph.input(Input::Signal).times(signal));
         let outputs = settings
-            .field_terms_for(index, &mut graph, variables, &model.sizes.of_species)
+            .field_terms_for(index, &mut graph, variables, &model.census.sizes)
             .map_err(Error::Input)?
             .terms;
         let kinds = (0..kinds).filter(|&kind| field.acts(&settings.species[kind])).collect();
         parts.push(Part { graph, outputs, kinds, limit: None });
     }
     let (graph, sums) =
-        merged((&parts, model.unit), kinds, |_, _| true).map_err(past_limit("field"))?;
-    let per_velocity = settings.dt / model.unit;
+        merged((&parts, model.unit()), kinds, |_, _| true).map_err(past_limit("field"))?;
+    let per_velocity = settings.dt / model.unit();
     let per_force = per_velocity * model.largest_mobility;
     let scales = [per_force, per_force, per_velocity, settings.dt / TAU];
     Ok((graph, std::array::from_fn(|k| sums[k].times(scales[k]))))

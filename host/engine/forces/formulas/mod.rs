@@ -5,15 +5,13 @@ mod fields;
 mod pairs;
 
 use diskflip_kernels::Real;
-use diskflip_kernels::formulas::{FieldFormulas, Input, Instruction, Output, Program};
-use diskflip_kernels::motion::Control;
+use diskflip_kernels::forces::{FieldPlan, Plan};
+use diskflip_kernels::formulas::{Input, Instruction, Output, Program};
 
-pub(super) use self::fault::not_finite;
+pub(in crate::engine) use self::fault::not_finite;
 use self::pairs::Pairs;
-use super::neighbors::NeighborList;
 use crate::device::{Buffer, Device};
 use crate::engine::model::Model;
-use crate::engine::state::Disks;
 use crate::formula::{Compiled, Graph, Schedule, Term};
 use crate::{Error, Result};
 
@@ -44,17 +42,15 @@ impl<R: Real> Loaded<R> {
         Ok(Some(Self { instructions, numbers, inputs, outputs, schedule }))
     }
 
-    fn at(&mut self, time: f64) -> Program<R> {
+    fn view(&self) -> Program<R> {
         let (instructions, numbers) = (self.instructions.view(), self.numbers.view());
-        Program { instructions, numbers, timed: self.schedule.at(time), inputs: self.inputs }
+        Program { instructions, numbers, timed: [R::ZERO; _], inputs: self.inputs }
     }
 }
 
 pub(super) struct Formulas<R> {
     pub pairs: Pairs<R>,
     fields: Option<Loaded<R>>,
-    /// What they add to each disk's motion. Empty if there is no program.
-    controls: Buffer<Control<R>>,
 }
 
 impl<R: Real> Formulas<R> {
@@ -65,39 +61,22 @@ impl<R: Real> Formulas<R> {
         let is_heard = terms.iter().any(|&term| graph.reads(term, Input::Signal));
         let pairs = Pairs::new(device, model, all_pairs, is_heard.then_some(signal))?;
         let fields = Loaded::new(device, "field", graph, terms)?;
-        let is_needed = pairs.program.is_some() || fields.is_some();
-        let controls = Buffer::zeroed(device, if is_needed { model.disks } else { 0 })?;
-        Ok(Self { pairs, fields, controls })
+        Ok(Self { pairs, fields })
     }
 
-    pub fn controls(&self) -> &Buffer<Control<R>> {
-        &self.controls
+    pub fn field_plan(&self) -> Option<FieldPlan<R>> {
+        self.fields
+            .as_ref()
+            .map(|fields| FieldPlan { program: fields.view(), outputs: fields.outputs })
     }
 
-    /// Works out the controls. The list must reach the pairs' cutoff.
-    pub fn run(
-        &mut self,
-        device: &Device,
-        (model, disks): (&Model<R>, &Disks<R>),
-        list: &NeighborList,
-        (time, stress_scale): (f64, f64),
-    ) -> Result<()> {
-        self.pairs.sum(device, (model, disks), list, (time, stress_scale), &self.controls)?;
-        let Some(fields) = &mut self.fields else { return Ok(()) };
-        let kernel = FieldFormulas {
-            space: model.space,
-            sides: model.shape.sides.map(R::of),
-            species: disks.species(),
-            positions: disks.positions().view(),
-            anchors: disks.anchors().view(),
-            images: disks.images().view(),
-            headings: disks.headings().view(),
-            program: fields.at(time),
-            outputs: fields.outputs,
-            after_pairs: self.pairs.program.is_some(),
-            controls: self.controls.view(),
-        };
-        // SAFETY: each buffer has an item for every disk, and the program was made for these species.
-        unsafe { device.launch(&kernel, disks.len()) }
+    #[inline]
+    pub fn set_time(&mut self, plan: &mut Plan<R>, time: f64) {
+        if let (Some(loaded), Some(pairs)) = (&mut self.pairs.program, &mut plan.pairs) {
+            pairs.program.timed = loaded.schedule.at(time);
+        }
+        if let (Some(loaded), Some(fields)) = (&mut self.fields, &mut plan.fields) {
+            fields.program.timed = loaded.schedule.at(time);
+        }
     }
 }

@@ -4,15 +4,12 @@ use std::collections::HashSet;
 use std::f64::consts::TAU;
 
 use diskflip_kernels::Real;
-use diskflip_kernels::formulas::PairFormulas;
-use diskflip_kernels::motion::Control;
+use diskflip_kernels::forces::PairPlan;
 
 use super::{Loaded, past_limit};
 use crate::config::{Pair, PairTerms, Species};
 use crate::device::{Buffer, Device};
-use crate::engine::forces::neighbors::NeighborList;
 use crate::engine::model::Model;
-use crate::engine::state::Disks;
 use crate::formula::{Graph, Part, merged};
 use crate::{Error, Result, Settings};
 
@@ -53,9 +50,9 @@ fn classes<'a>(settings: &'a Settings) -> (Vec<u32>, Vec<&'a Species>) {
 
 /// Those of each pair, in a graph of its own.
 pub(super) fn terms<R>(model: &Model<R>) -> Result<Vec<(Graph, PairTerms)>> {
-    let (settings, sizes) = (&model.settings, &model.sizes.of_species);
+    let (settings, sizes) = (&model.settings, &model.census.sizes);
     let terms = |index| {
-        let mut graph = Graph::new(model.unit);
+        let mut graph = Graph::new(model.unit());
         let terms = settings.pair_terms_for(index, &mut graph, sizes).map_err(Error::Input)?;
         Ok((graph, terms))
     };
@@ -93,7 +90,7 @@ impl<R: Real> Pairs<R> {
         all: Vec<(Graph, PairTerms)>,
         signal: Option<f64>,
     ) -> Result<Self> {
-        let (settings, unit) = (&model.settings, model.unit);
+        let (settings, unit) = (&model.settings, model.unit());
         let (classes, members) = classes(settings);
         let mut pairs = Self {
             program: None,
@@ -135,41 +132,15 @@ impl<R: Real> Pairs<R> {
         Ok(pairs)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.program.is_none()
-    }
-
-    /// Fills `sums`, if there is a program. The list must reach the cutoff.
-    pub fn sum(
-        &mut self,
-        device: &Device,
-        (model, disks): (&Model<R>, &Disks<R>),
-        list: &NeighborList,
-        (time, stress_scale): (f64, f64),
-        sums: &Buffer<Control<R>>,
-    ) -> Result<()> {
-        let Some(program) = &mut self.program else { return Ok(()) };
-        assert!(sums.len() == disks.len() && list.anchored_in(disks).is_some());
-        let [weight, energy, signal, turn] = program.outputs;
-        let kernel = PairFormulas {
-            space: model.space,
-            neighbors: list.view(),
-            species: disks.species(),
+    pub fn plan(&self, stress_scale: f64) -> Option<PairPlan<R>> {
+        self.program.as_ref().map(|loaded| PairPlan {
+            program: loaded.view(),
+            outputs: loaded.outputs,
             classes: self.classes.view(),
             class_count: self.class_count as u32,
-            positions: disks.positions().view(),
-            headings: disks.headings().view(),
             cutoff_squared: R::of(squared_limit::<R>(self.cutoff)),
-            program: program.at(time),
-            weight,
-            energy,
-            signal,
-            turn,
             stress_scale: R::of(stress_scale),
-            sums: sums.view(),
-        };
-        // SAFETY: the list is of these disks, and the program was made for these classes.
-        unsafe { device.launch(&kernel, disks.len()) }
+        })
     }
 }
 

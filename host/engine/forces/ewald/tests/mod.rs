@@ -191,8 +191,11 @@ fn each_recipe_has_the_error_that_it_states() {
     for recipe in recipes::<f64>() {
         let plan = Plan::new(state.sides, recipe, cutoff);
         let device = &engine.machine.device;
-        engine.forces.ewald = Some(super::Ewald::following(device, &plan, n, 0.0).unwrap());
-        engine.disks.note_new_order();
+        engine.forces.far =
+            super::super::Far::Ewald(super::Ewald::following(device, &plan, n).unwrap());
+        let (forces, cutoff) = engine.forces.plan(&engine.model);
+        engine.stages.forces.replan(&forces);
+        engine.stages.scene.replan(crate::engine::search::plan(&engine.model, cutoff));
         let (measured, stated) = (rms_error(&mut engine, &exact) / unit, recipe.error);
         assert!((0.6..1.1).contains(&(measured / stated)), "{measured:e} against {stated:e}");
     }
