@@ -50,7 +50,7 @@ def measure(lab: Lab, page: Page) -> None:
     start = lab.cache / "slab.xyz"
     write_slab(start)
     figure, (profiles, history) = panels(2)
-    rows = []
+    rows, phases = [], []
     found = lab.each(lambda peclet: from_the_middle(lab, start, peclet), PECLETS)
     for peclet, (times, x) in zip(PECLETS, found, strict=True):
         counts, edges = np.histogram(x, bins=60, range=(-LENGTH / 2, LENGTH / 2))
@@ -59,9 +59,14 @@ def measure(lab: Lab, page: Page) -> None:
         row: list[object] = [peclet, f"{len(x) / (DURATION / INTERVAL + 1 - SKIP):.0%}"]
         for within in [abs(x) > LENGTH / 2 - REACH, abs(x) < REACH]:
             packing = within.sum(axis=1) * np.pi / 4 / (2 * REACH * WIDTH)
+            phases.append(packing.mean())
             history.plot(times, packing, ".", c=line.get_color(), ms=2)
             row.append("{:.3f} ± {:.3f}".format(*mean_and_error(packing, BLOCKS)))
         rows.append(row)
+    gases, liquids = np.reshape(phases, (-1, 2)).T
+    # A slab loses disks as they turn, and gains them as they swim, so its gas thins as 1/Pe.
+    page.require(0.7 < gases[1] * PECLETS[1] / (gases[0] * PECLETS[0]) < 1.3, "the gas thins as 1/Pe")
+    page.require(all((0.8 < liquids) & (liquids < np.pi / 12**0.5)), "the slab is nearly close-packed")
     page.table("coexistence", ["Pe", "Frames used", "φ of the gas", "φ of the dense phase"], rows)
     profiles.set(xlabel="x from the middle of the slab / σ", ylabel="φ", ylim=(0, 0.95))
     profiles.legend()
