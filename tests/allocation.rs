@@ -31,7 +31,7 @@ fn a_steady_step_allocates_nothing() {
     for (preset, threads, changes) in [
         ("hard-disks", 1, "system.n=1000 dt=1e-3"),
         ("hard-disks", 2, "system.n=20000 dt=1e-3"),
-        ("hard-disks", 2, "system.n=20000"),
+        ("hard-disks", 2, "system.n=20000 solver.neighbors=delaunay"),
         ("c0", 2, "system.n=3000"),
         ("hard-disks", 1, "system.n=500 dt=1e-3 solver.neighbors=verlet solver.precision=double"),
         ("hard-disks", 1, "system.n=500 solver.overlaps=summed"),
@@ -70,8 +70,8 @@ fn a_steady_step_allocates_nothing() {
         assert_eq!(counts[2] - counts[1], 0, "{preset} with {changes}");
         let after = simulation.statistics();
         assert!(after.overlap_rounds > before.overlap_rounds, "{preset} with {changes}");
-        // Long steps list their contacts from cells, and leave the mesh alone.
-        let keeps_the_mesh = !changes.contains("dt=1e-3");
+        let keeps_the_mesh =
+            preset == "c0" || changes.contains("delaunay") || changes.contains("summed");
         assert_eq!(
             after.flip_rounds > before.flip_rounds,
             keeps_the_mesh,

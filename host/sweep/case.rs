@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::Case;
 use crate::analysis::average::Average;
-use crate::config::Overlaps;
+use crate::config::{Neighbors, Overlaps};
 use crate::formats::names;
 use crate::report::Log;
 use crate::run::{Ready, Supervisor};
@@ -114,6 +114,12 @@ impl Case {
         let mut wanted = self.settings.clone();
         if self.supersedes(found) {
             wanted.solver.overlaps = found.solver.overlaps;
+        }
+        // The mesh used to be the default.
+        if (found.solver.neighbors, wanted.solver.neighbors)
+            == (Neighbors::Delaunay, Neighbors::Auto)
+        {
+            wanted.solver.neighbors = Neighbors::Delaunay;
         }
         let (old, new) = (found.to_toml(), wanted.to_toml());
         // One may have changes after all the lines that they share.

@@ -6,7 +6,6 @@ macro_rules! for_each_kernel {
     ($apply:ident) => {
         $apply!(count, $crate::search::bins::Count);
         $apply!(sum_blocks, $crate::search::bins::SumBlocks);
-        $apply!(add_up_blocks, $crate::search::bins::AddUpBlocks);
         $apply!(add_up, $crate::search::bins::AddUp);
         $apply!(fill, $crate::search::bins::Fill);
         $apply!(order_bins, $crate::search::bins::OrderBins);

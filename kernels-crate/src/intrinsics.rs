@@ -31,13 +31,6 @@ mod target {
         }
     }
 
-    /// Makes the compiler keep values in memory here, so that their later use cannot split the vectors
-    /// that have made them.
-    #[inline(always)]
-    pub fn keep_whole<T>(values: &mut T) {
-        core::hint::black_box(values);
-    }
-
     pub use core::ptr::{read, write};
 
     /// Starts to fetch the cache line at `address`, which need not be valid.

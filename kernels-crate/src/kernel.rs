@@ -22,6 +22,7 @@ pub(crate) trait Kernel: Copy + Send + Sync {
     const COST: usize;
     /// Whether a copy compiled for wide vectors is faster.
     const VECTORISED: bool = false;
+    const GAINS_BY_AVX512: bool = true;
     /// Whether a whole block, not one GPU thread, runs each index: see [`crate::intrinsics::group`].
     const COOPERATIVE: bool = false;
 
@@ -102,7 +103,7 @@ macro_rules! in_padded_lanes {
             mut span: core::ops::Range<usize>,
             tally: &mut $crate::Tally,
         ) {
-            while span.len() > 48 {
+            while span.len() > 32 {
                 self.lanes::<64>(span.start, span.len().min(64) as u32, tally);
                 span.start += 64;
             }
@@ -179,6 +180,8 @@ pub enum Sum {
     PairEnergyRest,
     /// Of the lengths of the moves that disks would make in a whole step with no noise and no contacts.
     Drive,
+    /// Of the disks that have moved by more than their leeway.
+    PastLeeway,
 }
 
 /// All that comes back from a device during a step. Maxima and integer sums ignore order.
@@ -186,7 +189,7 @@ pub enum Sum {
 #[repr(C)]
 pub struct Tally {
     pub peaks: [u32; 18],
-    pub sums: [i64; 13],
+    pub sums: [i64; 14],
 }
 
 impl Tally {

@@ -56,6 +56,12 @@ impl<R: Real, const W: usize, V: Vectors> Lanes<R, W, V> {
         self.with(Operation::Lesser, limit)
     }
 
+    /// These where `squares` are between 0 and `limit`, and `otherwise` elsewhere.
+    #[inline(always)]
+    pub fn within(self, squares: Self, limit: R, otherwise: R) -> Self {
+        Self::new(V::within((squares.0, limit), self.0, otherwise))
+    }
+
     /// Bit k tells whether lane k is under its limit.
     #[inline(always)]
     pub fn below(self, limit: Self) -> u64 {
@@ -120,6 +126,17 @@ impl<const W: usize> WholeSum<W> {
     pub fn value(self) -> i64 {
         self.0.into_iter().fold(0, i64::wrapping_add)
     }
+}
+
+/// All bits for the first `len` lanes, and none for the rest. Comparing each with `len` costs more.
+#[inline(always)]
+pub(crate) fn live_lanes<const W: usize>(len: usize) -> [u32; W] {
+    const RAMP: &[[u32; 64]; 2] = &[[u32::MAX; 64], [0; 64]];
+    let mut live = [u32::MAX; W];
+    if W > 1 {
+        live.copy_from_slice(&RAMP.as_flattened()[64 - len.min(64)..][..W]);
+    }
+    live
 }
 
 /// The lowest `count` bits, for up to 63.

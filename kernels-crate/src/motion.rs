@@ -3,6 +3,7 @@
 use crate::elementary::{direction, turned};
 use crate::intrinsics::keep_scalar;
 use crate::kernel::in_padded_lanes;
+use crate::lanes::live_lanes;
 use crate::random::Noise;
 use crate::world::Control;
 use crate::{Kernel, Peak, Position, Real, Space, Species, Sum, Tally, View, length_squared};
@@ -178,7 +179,7 @@ impl<R: Real> Integrate<R> {
         let mut positions = *self.positions.lanes::<W>(first);
         let across = self.dither::<W>(first, 0, self.terms.dithers_moves);
         let up = self.dither::<W>(first, 1, self.terms.dithers_moves);
-        let mut longest = 0;
+        let (mut longest, live) = (0, live_lanes::<W>(live as usize));
         for k in 0..W {
             let x = velocity[0][k] * duration + kick[k] * R::widen(kicks[0][k]);
             let y = velocity[1][k] * duration + kick[k] * R::widen(kicks[1][k]);
@@ -186,7 +187,7 @@ impl<R: Real> Integrate<R> {
             positions[k][0] = self.space.moved(0, positions[k][0], by[0], across[k]);
             positions[k][1] = self.space.moved(1, positions[k][1], by[1], up[k]);
             let squared = (x * x + y * y).narrow().to_bits();
-            longest = longest.max(if (k as u32) < live { squared } else { 0 });
+            longest = longest.max(squared & live[k]);
         }
         tally.raise(Peak::FreeMove, longest);
         if self.drive_scale > 0.0 {
@@ -195,7 +196,7 @@ impl<R: Real> Integrate<R> {
             for k in 0..W {
                 let speed = length_squared([velocity[0][k], velocity[1][k]]).narrow();
                 let drive = f32::nudge(0, Real::sqrt(speed) * self.drive_scale);
-                sum += if (k as u32) < live { drive } else { 0 } as i64;
+                sum += (drive & live[k]) as i64;
             }
             tally.add(Sum::Drive, sum);
         }

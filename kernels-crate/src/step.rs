@@ -45,6 +45,11 @@ impl<R: Real> Stages<R> {
     ) -> Result<Option<Trouble>, E> {
         exec.check_interrupt()?;
         exec.lap(Stage::Rest)?;
+        let has_leeways = stroke.is_none()
+            && self.forces.finds_leeways()
+            && self.correction.wants_leeways(&self.scene);
+        let leeways = if has_leeways { self.scene.world.len() } else { 0 };
+        self.scene.world.disks.leeways.fit(exec, leeways)?;
         // Making a list takes the tally, so all are made before anything reports to it.
         self.correction.refresh(exec, &mut self.scene)?;
         self.forces.refresh(exec, &mut self.scene)?;

@@ -22,6 +22,10 @@ pub struct Tuning {
     pub lists_per_sort: u32,
     /// A move that flips cannot follow is tried again in 2^this many legs.
     pub leg_halvings: [u32; 4],
+    /// A search round each disk that is past its leeway beats a list of pairs while they are under this
+    /// share. If they are not, the list serves for so many steps.
+    pub most_past_leeway: f64,
+    pub steps_without_leeways: u32,
     /// The rounds in each of a GPU's batches but the first.
     pub rounds_per_batch: u32,
 
@@ -115,18 +119,20 @@ pub const TUNING: Tuning = Tuning {
     least_skin: 0.22,
     skin_per_kick: 4.0,
     skin_per_drive: 32.0,
-    skin_per_cutoff: 0.08,
+    skin_per_cutoff: 0.11,
     most_skin: 0.35,
     most_skin_per_spacing: 0.2,
     least_mesh_skin: 0.08,
     level_ratio: 2.5,
     disks_per_tile: [192.0, 640.0],
-    tiles_wanted: 32.0,
+    tiles_wanted: 16.0,
     lists_per_sort: 256,
     leg_halvings: [0, 2, 4, 6],
+    most_past_leeway: 0.15,
+    steps_without_leeways: 256,
     rounds_per_batch: 3,
 
-    least_load: [0.1, 0.2],
+    least_load: [0.05, 0.1],
     margin_per_drive: 0.1,
     margin_per_kick: 0.02,
     most_margin: 0.01,

@@ -32,6 +32,20 @@ pub(crate) trait Vectors {
         a
     }
 
+    /// `values` where `squares` are between 0 and `limit`, and `otherwise` elsewhere.
+    #[inline(always)]
+    fn within<R: Real, const W: usize>(
+        (squares, limit): ([R; W], R),
+        mut values: [R; W],
+        otherwise: R,
+    ) -> [R; W] {
+        for k in 0..W {
+            let is_within = (squares[k] < limit) & (squares[k] > R::ZERO);
+            values[k] = if is_within { values[k] } else { otherwise };
+        }
+        values
+    }
+
     /// [`Real::gap`] in each lane.
     #[inline(always)]
     fn gaps<R: Real, const W: usize>(from: [R::Word; W], to: [R::Word; W]) -> [R; W] {

@@ -28,11 +28,26 @@ fn only_double_precision_kernels_use_double_precision() {
         routines.iter().partition(|(name, _)| name.ends_with("_f64"));
     assert!(double.iter().any(|(_, opcodes)| uses_doubles(opcodes)) && others.len() > double.len());
     // The log is in double precision in every run. No step launches these.
-    let of_the_log =
-        ["displace_f32", "survey_f32", "join_edges", "join_in_cells_f32", "census", "fold"];
+    let of_the_log = [
+        "displace_f32",
+        "survey_f32",
+        "join_edges",
+        "join_in_cells_f32",
+        "census",
+        "fold",
+        "mark_at_walls",
+    ];
     // A wall may be a million diameters long, and a disk may travel as far.
-    let of_long_lengths =
-        ["list_near_walls", "bounce_off_walls", "apply_wall_loads", "cross_walls", "travel"];
+    let of_long_lengths = [
+        "list_near_walls",
+        "list_at_necks",
+        "bounce_off_walls",
+        "aim_wall_rows",
+        "finish_wall_rows",
+        "cross_walls",
+        "add_up_impulses",
+        "travel",
+    ];
     for (name, opcodes) in others {
         let is_long = of_long_lengths.contains(&name.trim_end_matches("_f32"));
         assert_eq!(uses_doubles(opcodes), is_long || of_the_log.contains(name), "{name}");

@@ -47,7 +47,7 @@ fn asking_for_a_gpu_that_cannot_serve_is_an_error() {
     let place = Workplace::new(SETTINGS);
     place.run("--backend cuda", &[("DEVICES", 0)]).is(2, "no CUDA device");
     place.run("--backend cuda --set solver.overlaps=sequential", &[]).is(2, "only on the CPU");
-    for bytes in [45_000, 80_000] {
+    for bytes in [55_000, 80_000] {
         place.run("--backend cuda", &[("MEMORY", bytes)]).is(1, "out of memory");
     }
 }
@@ -75,13 +75,13 @@ fn a_row_of_the_log_fetches_nothing_per_disk() {
     let place = Workplace::new(SETTINGS);
     let [few, many] = [20, 4].map(|every| {
         let options = format!(
-            "-n 600 --steps 20 --set output.every={every} --set output.checkpoint_seconds=1e6 \
+            "-n 5000 --steps 20 --set output.every={every} --set output.checkpoint_seconds=1e6 \
              --set output.trajectory=false --backend cuda"
         );
         traffic(&place.run(&options, &[("STATISTICS", 1)]).succeeds())
     });
     let [_, _, uploaded, downloaded] = [0, 1, 2, 3].map(|k| (many[k] - few[k]) / 4);
-    assert!(uploaded < 100 && (1..600).contains(&downloaded), "{uploaded} up, {downloaded} down");
+    assert!(uploaded < 500 && (1..5000).contains(&downloaded), "{uploaded} up, {downloaded} down");
 }
 
 /// Found as the difference between a longer and a shorter run, which removes set-up and output.
@@ -98,7 +98,9 @@ fn between_outputs_only_tallies_come_back() {
     });
     let [launches, waits, uploaded, downloaded] = [0, 1, 2, 3].map(|k| long[k] - short[k]);
     assert_eq!(uploaded, 0);
-    assert!(downloaded <= waits * size_of::<diskflip_kernels::Tally>() as u64, "{downloaded}");
+    // The last checkpoints differ in their loads. A byte for each disk and step would be far more.
+    let of_tallies = waits * size_of::<diskflip_kernels::Tally>() as u64;
+    assert!(downloaded <= of_tallies + 10 * 600, "{downloaded}");
     assert!(waits <= 40 * 3 && launches > 5 * waits, "{launches} launches, {waits} waits");
 }
 

@@ -79,8 +79,8 @@ fn new_output_settings_change_no_bit() {
 
 #[test]
 fn setting_headings_or_species_keeps_the_mesh() {
-    let mut simulation = after(&with(&mixture(), "species.B.diameter=1"), 200);
-    // A mesh that was built afresh would number its edges otherwise.
+    let settings = with(&mixture(), "species.B.diameter=1 solver.neighbors=delaunay");
+    let mut simulation = after(&settings, 200);
     let mesh = |simulation: &Simulation| Sections::of(&saved(simulation)).take("cache/mesh/next");
     let mut frame = simulation.frame().unwrap();
     // This brings it up to date.
@@ -92,9 +92,8 @@ fn setting_headings_or_species_keeps_the_mesh() {
     assert_eq!(simulation.frame().unwrap(), frame);
     assert!(mesh(&simulation) == before);
 
-    frame.positions[0][0] += 1e-6;
-    simulation.set_frame(&frame).unwrap();
-    assert!(mesh(&simulation) != before, "the test cannot tell a new mesh");
+    let afresh = Simulation::from_frame(&settings, &frame).unwrap();
+    assert!(mesh(&afresh) != before, "a new mesh should number its edges otherwise");
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl Sections {
 }
 
 fn sections() -> Sections {
-    Sections::of(&saved(&after(&mixture(), 40)))
+    Sections::of(&saved(&after(&with(&mixture(), "solver.neighbors=delaunay"), 40)))
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn an_unknown_cache_is_rebuilt_with_a_notice() {
     assert_eq!(load(&saved(&original)).unwrap().take_notices(), [""; 0]);
     let bytes = Sections::of(&saved(&original)).edited(|sections| {
         sections.get("cache/layout")[3] = 0x7f;
-        sections.get("cache/order").truncate(5);
+        sections.get("cache/ids").truncate(5);
         sections.0.insert(0, ("cache/novelty".into(), vec![1, 2, 3]));
     });
     let mut rebuilt = load(&bytes).unwrap();
@@ -128,14 +128,14 @@ fn wild_values_behind_a_good_checksum_are_refused() {
         "positions",
         "headings",
         "origins",
-        "cache/order",
+        "cache/ids",
         "cache/mesh/origin",
         "cache/mesh/next",
     ];
     for name in filled {
         assert_refused(load(&whole.edited(|s| s.get(name)[16..24].fill(0xff))), "damaged");
     }
-    assert_refused(load(&whole.edited(|s| s.get("cache/order").copy_within(..4, 4))), "damaged");
+    assert_refused(load(&whole.edited(|s| s.get("cache/ids").copy_within(..4, 4))), "damaged");
     let made = |s: &mut Sections| s.replace("header", "\"changes_made\":0", "\"changes_made\":5");
     assert_refused(load(&whole.edited(made)), "damaged");
     assert_refused(load(&whole.edited(|s| s.0.insert(0, s.0[3].clone()))), "twice");

@@ -5,6 +5,8 @@ mod changes;
 mod checkpoints;
 mod combinations;
 mod controls;
+mod edits;
+mod last_step;
 mod recording;
 mod refusals;
 mod sequences;
@@ -14,7 +16,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::Command;
 
-use diskflip::{Backend, Error, Resources, Result, Settings, Simulation};
+use diskflip::{Backend, Error, Frame, Resources, Result, Settings, Simulation};
+use glam::DVec2;
 
 /// Two species of swimmers, with a force between them.
 const MIXTURE: &str = "dt = 0.01
@@ -59,6 +62,29 @@ fn saved(simulation: &Simulation) -> Vec<u8> {
 
 fn load(bytes: &[u8]) -> Result<Simulation> {
     Simulation::load_with_resources(bytes, &cpu())
+}
+
+/// From one disk to the nearest image of another.
+fn separation(frame: &Frame, from: usize, to: usize) -> DVec2 {
+    let mut gap = DVec2::from(frame.positions[to]) - DVec2::from(frame.positions[from]);
+    let [width, height] = frame.box_size;
+    for (axis, edge) in [(1, DVec2::new(frame.tilt * height, height)), (0, DVec2::X * width)] {
+        gap -= edge * if frame.periodic[axis] { (gap[axis] / edge[axis]).round() } else { 0.0 };
+    }
+    gap
+}
+
+/// As a share of the contact distance, bar those of two pinned disks.
+fn deepest_overlap(frame: &Frame, settings: &Settings) -> f64 {
+    let moves = |disk: usize| !settings.species[frame.types[disk] as usize].pinned;
+    let pairs = (0..frame.len())
+        .flat_map(|a| (0..a).map(move |b| (a, b)))
+        .filter(|&(a, b)| moves(a) || moves(b));
+    pairs
+        .map(|(a, b)| {
+            1.0 - separation(frame, a, b).length() / frame.diameter(a).midpoint(frame.diameter(b))
+        })
+        .fold(0.0, f64::max)
 }
 
 /// Runs the command in `folder`, where it must end with `status`, and gives its messages.

@@ -45,7 +45,7 @@ fn compressibility(settings: &Settings) -> Estimate {
 #[test]
 fn the_pressure_is_the_published_one() {
     for (packing, published) in [(0.1, 1.236_14), (0.3, 2.063_26), (0.5, 4.106_36)] {
-        for species in DIFFUSIONS {
+        for species in DIFFUSIONS.into_iter().chain(["solver.noise=uniform"]) {
             let changes = format!("system.n=500 system.packing_fraction={packing} dt=1.6e-3");
             let z = compressibility(&preset("hard-disks", &format!("{changes} {species}")));
             z.assert_is(published, 0.02 * published, species);

@@ -53,12 +53,55 @@ fn in_systems_of_many_tiles() {
     }
 }
 
+#[test]
+fn with_wide_sizes_small_cores_long_steps_tilt_and_walls() {
+    let soft =
+        "pair.cutoff=2.5 pair.energy=1/(r+0.3) system.box=[13,13] species.A.diameter=0.1 dt=3e-4";
+    let models = [
+        "species.A.polydispersity=0.57",
+        "species.A.polydispersity=0.57 dt=1e-3",
+        soft,
+        "dt=4e-3",
+        "solver.noise=uniform dt=1e-3",
+    ];
+    for model in models {
+        for surroundings in ["", "deformation.shear=6*t", "system.periodic=[false,true]"] {
+            assert_never_overlaps(
+                &preset("hard-disks", &format!("system.n=260 {model} {surroundings}")),
+                250,
+                1,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_fluid_has_the_same_bits_from_the_mesh_and_from_cells() {
+    for changes in [
+        "",
+        "species.A.polydispersity=0.05 system.periodic=[false,true]",
+        "deformation.scale=1-t/20 solver.precision=double",
+    ] {
+        let [by_mesh, by_cells] = NEIGHBORS.map(|neighbors| {
+            let mut simulation =
+                start(&preset("hard-disks", &format!("system.n=700 {neighbors} {changes}")));
+            (
+                after(&mut simulation, 2000),
+                simulation.observe().unwrap().pressure,
+                simulation.statistics().flip_rounds,
+            )
+        });
+        assert!(by_mesh.0 == by_cells.0 && by_mesh.1 == by_cells.1, "{changes}");
+        assert!(by_mesh.2 > 0 && by_cells.2 == 0, "{changes}");
+    }
+}
+
 /// Here a list is kept after disks have left its skin, until a search round them finds an overlap.
 #[test]
 fn with_steps_too_long_for_the_mesh() {
     for (dt, packing) in [(2e-3, 0.5), (1e-2, 0.1)] {
         let changes = format!("system.n=400 dt={dt} system.packing_fraction={packing}");
-        let settings = preset("hard-disks", &changes);
+        let settings = preset("hard-disks", &format!("{changes} solver.neighbors=delaunay"));
         assert!(start(&settings).take_notices().iter().any(|notice| notice.contains("Verlet")));
         assert_never_overlaps(&settings, 400, 1);
     }

@@ -16,8 +16,8 @@ const MOST: f64 = 0.6;
 const CLOSE: f64 = 0.01;
 const FARTHEST: f64 = 2.0;
 /// The same two for a crowd, in diameters. Release 0.1.0 gave its disks inertia, and up to 0.05 of
-/// slack in each contact, so only the size of a move is comparable.
-const IN_A_CROWD: [f64; 2] = [0.1, 0.3];
+/// slack in each contact. That closes now, and a pile settles by the slack of all its layers.
+const IN_A_CROWD: [f64; 2] = [0.2, 0.5];
 /// No solver takes this many rounds in a step of these runs.
 const MOST_ROUNDS: f64 = 500.0;
 

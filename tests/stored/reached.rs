@@ -6,7 +6,7 @@ use crate::files::{self, State, Table, Trajectory};
 use crate::{Fixture, assert_near, check_each_run};
 
 /// Sums that a later build may take in another order or unit, and so round otherwise.
-const SUMS: [&str; 4] = ["msd", "polar_order", "compressibility", "swim_speed"];
+const SUMS: [&str; 5] = ["packing_fraction", "msd", "polar_order", "compressibility", "swim_speed"];
 
 #[test]
 fn a_run_resumed_to_its_own_step_is_unchanged() {

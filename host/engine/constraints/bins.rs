@@ -87,7 +87,10 @@ pub(super) fn pinned_disks<R>(model: &Model<R>, plan: &Plan, frame: &Frame) -> V
     let pinned = (0..frame.len()).filter(|&disk| species[frame.types[disk] as usize].pinned);
     let circles = pinned.flat_map(|disk| {
         let centre = frame.positions[disk].map(|x| x / model.unit());
-        let radius = frame.diameter(disk) / model.unit() / 2.0;
+        // A stored state's frame has no kinds.
+        let own = frame.diameters.get(disk).copied();
+        let radius =
+            own.unwrap_or(species[frame.types[disk] as usize].diameter) / model.unit() / 2.0;
         let wraps =
             [0, 1].map(|k| centre[k].min(torus[k] - centre[k]) < radius + reach(model, plan));
         images(Piece::circle(centre, radius, false, 0), torus, wraps)

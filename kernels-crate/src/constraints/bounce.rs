@@ -1,7 +1,7 @@
 //! The one rule for an overlap: a pair that is δ too close ends up δ too far apart.
 
 use super::Touches;
-use crate::lanes::WholeSum;
+use crate::lanes::{WholeSum, live_lanes};
 use crate::{Portable, Position, Real, Space, Species, Sum, Tally, Vectors, View, length_squared};
 
 /// The overlap that is left alone. With rounding, none is deeper than 10⁻⁶.
@@ -41,18 +41,6 @@ struct Lines<R, const W: usize> {
     x: [R; W],
     y: [R; W],
     distances: [R; W],
-}
-
-/// 1 for the first `len` lanes, and 0 for the rest. Comparing each with `len` would become branches.
-#[inline(always)]
-fn live_lanes<const W: usize>(len: usize) -> [f32; W] {
-    const RAMP: [f32; 16] = [1., 1., 1., 1., 1., 1., 1., 1., 0., 0., 0., 0., 0., 0., 0., 0.];
-    const { assert!(W <= 8) };
-    let mut live = [1.0; W];
-    if W > 1 {
-        live.copy_from_slice(&RAMP[8 - len.min(8)..][..W]);
-    }
-    live
 }
 
 impl<R: Real> Cores<R> {
@@ -128,7 +116,8 @@ impl<R: Real> Cores<R> {
         pushes: &[R; W],
         tally: &mut Tally,
     ) -> [[R; W]; 2] {
-        let mut scales = live_lanes::<W>(overlaps.len).map(|live| live * self.virial_scale);
+        let mut scales = live_lanes::<W>(overlaps.len)
+            .map(|live| f32::from_bits(live & self.virial_scale.to_bits()));
         if !self.even_shares {
             for k in 0..W {
                 let of = |side: usize| self.species.of(overlaps.pairs[k][side] as usize).mobility;

@@ -188,6 +188,7 @@ impl<R: Real> Kernel for Colour<R> {
     const COST: usize = 4000;
     const VECTORISED: bool = true;
     const COOPERATIVE: bool = true;
+    const GAINS_BY_AVX512: bool = false;
 
     #[inline(always)]
     fn run(&self, number: usize, tally: &mut Tally) {

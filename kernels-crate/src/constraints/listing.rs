@@ -15,6 +15,8 @@ pub struct Listing<R> {
     pub anchors: View<Point>,
     /// The widest gap between the rims of a listed pair.
     pub margin: f32,
+    /// Covers the error of a distance.
+    pub slack: f32,
 }
 
 /// What [`Peak::Squeeze`] is raised to.
@@ -41,6 +43,7 @@ impl<R: Real> Listing<R> {
             species: scene.world.species(),
             anchors: scene.world.disks.anchors.padded(),
             margin: (2.0 * scene.plan().skin) as f32,
+            slack: scene.world.slack() as f32,
         })
     }
 
@@ -62,8 +65,9 @@ impl<R: Real> Listing<R> {
     pub(super) fn squeeze(&self, a: usize, b: usize, tally: &mut Tally) {
         let squared = self.space.distance_squared(self.anchors.get(a), self.anchors.get(b));
         let contact = (self.species.radius(a) + self.species.radius(b)).narrow();
-        if squared < contact * contact {
-            tally.raise(Peak::Squeeze, squeeze(squared, contact));
+        // So it stays 0 only if no pair can overlap.
+        if squared < (contact + self.slack) * (contact + self.slack) {
+            tally.raise(Peak::Squeeze, squeeze(squared, contact).max(1));
         }
     }
 }

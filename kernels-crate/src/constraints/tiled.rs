@@ -168,6 +168,8 @@ pub struct TiledList<R> {
     pub edition: Edition,
     /// The least ratio of distance to contact distance on it, up to 1.
     pub tightness: f64,
+    /// Whether rounding can have hidden no overlap from that.
+    pub is_clear: bool,
     width: usize,
     ends: Array<u32>,
     colours: Array<u32>,
@@ -261,6 +263,7 @@ impl<R: Real> TiledList<R> {
             let tally = exec.take_tally()?;
             if tally.peak(Peak::Width) as usize <= width {
                 self.tightness = super::tightness(&tally);
+                self.is_clear = tally.peak(Peak::Squeeze) == 0;
                 return Ok(tally.peak(Peak::Alarm) == 0);
             }
             self.width = tally.peak(Peak::Width) as usize;

@@ -2,7 +2,7 @@
 
 use super::{Pass, Stretch, Trouble};
 use crate::executor::{Executor, Result, Stage};
-use crate::{Peak, Real, TUNING};
+use crate::{Peak, Real, Sum, TUNING};
 
 /// How a series of rounds goes.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
                     exec,
                     (&*self.scene, &self.stage.walls),
                     &cores,
-                    [round, salt],
+                    ([round, salt], rounds.are_of_a_step),
                 )?;
             }
             exec.lap(Stage::Correction)?;
@@ -58,11 +58,12 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
                 self.measure()?;
             }
             let tally = self.take_tally()?;
+            let (expired, moved) =
+                (tally.peak(Peak::Expired), tally.peak(Peak::Round).max(launched));
+            self.weigh_leeways(tally.sum(Sum::PastLeeway), expired == 0 && moved == 0);
             if let Some(trouble) = self.check_free_move()? {
                 return Ok(Some(trouble));
             }
-            let (expired, moved) =
-                (tally.peak(Peak::Expired), tally.peak(Peak::Round).max(launched));
             let is_clean = expired == 0 && moved < last;
             if rounds.are_of_a_step
                 && (expired != 0 || is_clean || last == check)
@@ -87,6 +88,16 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             } else {
                 launched = last;
             }
+        }
+    }
+
+    /// Takes note of how many disks went `past` their leeway.
+    #[inline]
+    fn weigh_leeways(&mut self, past: i64, is_untouched: bool) {
+        let leeways = self.scene.world.disks.leeways.len();
+        self.none_have_met = leeways > 0 && past == 0 && is_untouched;
+        if past as f64 > TUNING.most_past_leeway * leeways as f64 {
+            self.stage.steps_without_leeways = TUNING.steps_without_leeways;
         }
     }
 

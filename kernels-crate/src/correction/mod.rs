@@ -60,6 +60,7 @@ pub struct Correction<R> {
     sweeps: Sweeps<R>,
     /// Sizes a GPU's first batch of rounds.
     likely_rounds: f32,
+    steps_without_leeways: u32,
 }
 
 /// Correction in progress.
@@ -72,6 +73,8 @@ struct Pass<'a, R: Real, E> {
     /// That which a new list gives the rows.
     order: Order,
     has_checked_the_free_move: bool,
+    /// Whether it is known that no two disks have touched on their way.
+    none_have_met: bool,
 }
 
 impl<R: Real> Correction<R> {
@@ -83,6 +86,12 @@ impl<R: Real> Correction<R> {
     pub fn order(&self) -> Order {
         let is_projected = self.can_bear_load() && self.projection.regime.bears_load();
         if is_projected || self.reference.is_some() { Order::TILES } else { Order::CELLS }
+    }
+
+    /// Whether leeways should stand in for the list of pairs in the next attempt. No result depends on it.
+    pub(crate) fn wants_leeways(&mut self, scene: &Scene<R>) -> bool {
+        self.steps_without_leeways = self.steps_without_leeways.saturating_sub(1);
+        self.steps_without_leeways == 0 && self.order() == Order::CELLS && !scene.uses_the_mesh()
     }
 
     /// Makes the lists that the next attempt should need, if they are void.
@@ -119,6 +128,7 @@ impl<R: Real> Correction<R> {
             outcome,
             order,
             has_checked_the_free_move: false,
+            none_have_met: false,
         };
         pass.stage.walls.forget_impulses(exec)?;
         if let Some(method) = pass.stage.reference {

@@ -81,7 +81,7 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             Some(found) if found.peak(Peak::TurnedBack) != 0 => {
                 return Ok(Some(Trouble::TurnedBack));
             }
-            _ if !must_search => return Ok(None),
+            _ if !must_search || self.none_have_met => return Ok(None),
             _ => {}
         }
         let nearby = self.scene.cells(exec, self.scene.world.shape())?;

@@ -50,7 +50,11 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             self.relist()?;
             self.stage.refresh(self.exec, self.scene)?;
             let tightness = self.stage.list.tightness.min(self.stage.walls.tightness);
-            if tightness > 1.0 - self.scene.world.slack() || relistings == TUNING.most_relistings {
+            if self.stage.list.is_clear && self.stage.walls.near().disks.is_empty() {
+                return Ok(Projected::Wholly);
+            } else if tightness > 1.0 - self.scene.world.slack()
+                || relistings == TUNING.most_relistings
+            {
                 return Ok(Projected::Nearly);
             }
             relistings += 1;

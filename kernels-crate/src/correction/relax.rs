@@ -47,6 +47,7 @@ impl<R: Real> Correction<R> {
             outcome,
             order,
             has_checked_the_free_move: true,
+            none_have_met: false,
         }
         .relax(suspects);
         (self.touches, self.reference) = (touches, reference);
@@ -57,6 +58,7 @@ impl<R: Real> Correction<R> {
 impl<R: Real, E: Executor> Pass<'_, R, E> {
     fn relax(&mut self, suspects: Option<&[u8]>) -> Result<Option<Relaxation>, E> {
         self.scene.world.stand_still(self.exec)?;
+        self.scene.world.disks.leeways.fit(self.exec, 0)?;
         self.stage.walls.refresh(self.exec, self.scene)?;
         let at_walls = self.stage.walls.tightness;
         // One round shows whether a start state has any overlap.

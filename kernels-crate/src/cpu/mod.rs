@@ -2,7 +2,7 @@
 
 mod all_pairs;
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+mod avx;
 pub mod fft;
 pub mod mutual;
 
@@ -117,10 +117,9 @@ unsafe fn dispatch<K: Kernel>(kernel: &K, level: Level, span: Range<usize>, tall
     }
     match level {
         Level::Scalar => span.for_each(|index| kernel.run(index, tally)),
-        // The sweeps of cooperative kernels are eight pairs wide, and come out slower with AVX-512.
         #[cfg(target_arch = "x86_64")]
         // SAFETY: promised by the caller.
-        Level::Avx512 if !K::COOPERATIVE => unsafe { run_avx512(kernel, span, tally) },
+        Level::Avx512 if K::GAINS_BY_AVX512 => unsafe { run_avx512(kernel, span, tally) },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 | Level::Avx512 => unsafe { run_avx2(kernel, span, tally) },
@@ -131,19 +130,19 @@ unsafe fn dispatch<K: Kernel>(kernel: &K, level: Level, span: Range<usize>, tall
 /// Local copies let the compiler see that a kernel's stores change neither.
 #[inline(always)]
 fn run<K: Kernel, V: Vectors>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
-    let (kernel, mut local) = (*kernel, *tally);
+    let (kernel, mut local) = (*kernel, Tally::default());
     kernel.run_span::<V>(span, &mut local);
-    *tally = local;
+    tally.merge(&local);
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
 fn run_avx2<K: Kernel>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
-    run::<K, avx2::Avx2>(kernel, span, tally);
+    run::<K, avx::Avx<false>>(kernel, span, tally);
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
 fn run_avx512<K: Kernel>(kernel: &K, span: Range<usize>, tally: &mut Tally) {
-    run::<K, avx2::Avx2>(kernel, span, tally);
+    run::<K, avx::Avx<true>>(kernel, span, tally);
 }

@@ -23,7 +23,7 @@ pub fn merge(mine: &Tally, total: *mut Tally) {
         // SAFETY: `total` is valid, and only touched atomically during a launch.
         raise(unsafe { AtomicU32::from_ptr(&raw mut (*total).peaks[k]) }, mine.peaks[k]);
     });
-    for_each_index!(k in mine.sums, [0 1 2 3 4 5 6 7 8 9 10 11 12], {
+    for_each_index!(k in mine.sums, [0 1 2 3 4 5 6 7 8 9 10 11 12 13], {
         // SAFETY: as above.
         add(unsafe { AtomicI64::from_ptr(&raw mut (*total).sums[k]) }, mine.sums[k]);
     });

@@ -8,9 +8,6 @@ pub use super::intrinsics::{llrintf as nearest_whole, sqrt as sqrt_f64, sqrtf as
 pub fn keep_scalar() {}
 
 #[inline(always)]
-pub fn keep_whole<T>(_: &mut T) {}
-
-#[inline(always)]
 pub fn prefetch<T>(_: *const T) {}
 
 /// A pair of words comes in one access, where its alignment alone would make it two.

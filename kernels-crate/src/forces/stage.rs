@@ -130,6 +130,11 @@ impl<R: Real> Forces<R> {
         self.plan.has_law || self.plan.pairs.is_some()
     }
 
+    /// Whether the sum over pairs can tell each disk its leeway.
+    pub(crate) fn finds_leeways(&self) -> bool {
+        self.plan.pairs.as_ref().is_some_and(|pairs| pairs.outputs[0].is_used())
+    }
+
     fn neighbors(&self, world: &World<R>) -> Neighbors {
         let tag_bits = (world.population.traits.len() == 2) as u32;
         Neighbors {
@@ -248,6 +253,8 @@ impl<R: Real> Forces<R> {
             turn,
             stress_scale: plan.stress_scale,
             sums: self.controls.padded(),
+            leeways: world.disks.leeways.padded(),
+            largest_radius: R::of(world.population.widest / 2.0 + 4.0 * world.slack()),
         };
         exec.run(&sum, world.len())
     }

@@ -6,6 +6,7 @@ use super::program::{Registers, Room, radians};
 use super::{Input, Output, Program, check_finite};
 use crate::elementary::direction;
 use crate::forces::{GROUP, Neighbors, stress};
+use crate::lanes::Lanes;
 use crate::world::Control;
 use crate::{Kernel, Portable, Position, Real, Space, Species, Tally, Vectors, View};
 
@@ -37,6 +38,10 @@ pub struct PairFormulas<R: Real> {
     /// Turns an energy into the units of [`stress`].
     pub stress_scale: R,
     pub sums: View<Control<R>>,
+    /// Empty unless they are wanted, which needs a `weight`.
+    pub leeways: View<f32>,
+    /// With room for rounding.
+    pub largest_radius: R,
 }
 
 /// What is fetched once for `W` disks.
@@ -134,37 +139,37 @@ impl<R: Real> PairFormulas<R> {
 
     /// A row of an output, with 0 beyond the cutoff and for the padding of the lists.
     #[inline(always)]
-    fn counted<const W: usize, const N: usize>(
+    fn counted<const W: usize, const N: usize, V: Vectors>(
         &self,
         output: Output<R>,
         (registers, row): (Registers<R, W, N>, usize),
-    ) -> [R; W] {
-        let squared = registers.get(Input::DistanceSquared as usize, row);
-        let mut values = registers.get(output.register as usize, row);
-        for k in 0..W {
-            let counts = (squared[k] < self.cutoff_squared) & (squared[k] > R::ZERO);
-            values[k] = if counts { values[k] } else { R::ZERO };
-        }
-        crate::intrinsics::keep_scalar();
-        values
+    ) -> Lanes<R, W, V> {
+        let squared = Lanes::new(registers.get(Input::DistanceSquared as usize, row));
+        let values = Lanes::new(registers.get(output.register as usize, row));
+        values.within(squared, self.cutoff_squared, R::ZERO)
     }
 
     #[inline(always)]
-    fn add_up<const W: usize, const N: usize>(
+    fn add_up<const W: usize, const N: usize, V: Vectors>(
         &self,
         output: Output<R>,
         (registers, rows): (Registers<R, W, N>, usize),
-        sum: &mut [R; W],
+        sum: &mut Lanes<R, W, V>,
     ) {
-        if output.is_used() {
-            for row in 0..rows {
-                let values = self.counted(output, (registers, row));
-                for k in 0..W {
-                    sum[k] += values[k];
-                }
-            }
-            crate::intrinsics::keep_whole(sum);
+        for row in 0..if output.is_used() { rows } else { 0 } {
+            *sum = *sum + self.counted(output, (registers, row));
         }
+    }
+
+    /// Given the squared distance to the nearest other centre.
+    #[inline(always)]
+    fn set_leeways<const W: usize, V: Vectors>(&self, first: usize, nearest: Lanes<R, W, V>) {
+        let mut radii = Lanes::all(R::of(0.5));
+        if !self.species.radii.is_empty() {
+            radii = Lanes::new(*self.species.radii.lanes(first));
+        }
+        let leeways = (nearest.sqrt() - radii - self.largest_radius) * R::of(0.5);
+        self.leeways.set_lanes(first, &leeways.narrow().0);
     }
 
     #[inline(always)]
@@ -172,7 +177,8 @@ impl<R: Real> PairFormulas<R> {
         let mut room = Room::<R, W, N>::new();
         let (registers, own) = (room.registers(), self.own::<W, V>(first));
         let [mut x, mut y, mut virial, mut shear, mut energy, mut signal, mut turn] =
-            [[R::ZERO; W]; 7];
+            [Lanes::<R, W, V>::all(R::ZERO); 7];
+        let (farthest, mut nearest) = (self.cutoff_squared, Lanes::all(self.cutoff_squared));
         let (mut done, longest) = (0, self.neighbors.longest::<W>(first));
         while done < longest {
             let rows = if N == 1 { 1 } else { N.min(longest - done) };
@@ -180,26 +186,26 @@ impl<R: Real> PairFormulas<R> {
                 self.load::<W, N, V>(&own, self.neighbors.row(first, done + row), (registers, row));
             }
             self.program.run(registers, rows);
-            if self.weight.is_used() {
-                for row in 0..rows {
-                    let weight = self.counted(self.weight, (registers, row));
-                    let across = registers.get(Input::X as usize, row);
-                    let up = registers.get(Input::Y as usize, row);
-                    let squared = registers.get(Input::DistanceSquared as usize, row);
-                    for k in 0..W {
-                        x[k] += weight[k] * across[k];
-                        y[k] += weight[k] * up[k];
-                        virial[k] += weight[k] * squared[k];
-                        shear[k] += weight[k] * across[k] * up[k];
-                    }
-                }
+            for row in 0..if self.weight.is_used() { rows } else { 0 } {
+                let weight = self.counted(self.weight, (registers, row));
+                let across = Lanes::new(registers.get(Input::X as usize, row));
+                let up = Lanes::new(registers.get(Input::Y as usize, row));
+                let squared = Lanes::new(registers.get(Input::DistanceSquared as usize, row));
+                (x, y) = (x + weight * across, y + weight * up);
+                (virial, shear) = (virial + weight * squared, shear + weight * across * up);
+                nearest = nearest.at_most(squared.within(squared, farthest, farthest));
             }
             self.add_up(self.energy, (registers, rows), &mut energy);
             self.add_up(self.signal, (registers, rows), &mut signal);
             self.add_up(self.turn, (registers, rows), &mut turn);
             done += rows;
         }
+        if !self.leeways.is_empty() {
+            self.set_leeways(first, nearest);
+        }
 
+        let (x, y, virial, shear) = (x.0, y.0, virial.0, shear.0);
+        let (energy, signal, turn) = (energy.0, signal.0, turn.0);
         let mobility: [R; W] = self.species.lanes(first, |traits| traits.mobility);
         let (mut sums, mut all) = ([[R::ZERO; 4]; W], [R::ZERO; W]);
         for k in 0..W {

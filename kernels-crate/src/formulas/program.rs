@@ -230,19 +230,34 @@ impl<R: Real> Program<R> {
             macro_rules! each {
                 (|$($operand:ident),*| $value:expr) => {
                     for row in 0..rows {
-                        $(let $operand = registers.get($operand as usize, row);)*
-                        registers.fill(to as usize, row, #[inline(always)] |_k| {
-                            $(let $operand = $operand[_k];)*
-                            $value
-                        });
+                        each!(row, |$($operand),*| $value);
                     }
                 };
+                ($row:expr, |$($operand:ident),*| $value:expr) => {{
+                    $(let $operand = registers.get($operand as usize, $row);)*
+                    registers.fill(to as usize, $row, #[inline(always)] |_k| {
+                        $(let $operand = $operand[_k];)*
+                        $value
+                    });
+                }};
+            }
+            // For those that cost less than the loop itself.
+            macro_rules! in_twos {
+                (|$($operand:ident),*| $value:expr) => {{
+                    for row in (0..rows / 2).map(|two| 2 * two) {
+                        each!(row, |$($operand),*| $value);
+                        each!(row + 1, |$($operand),*| $value);
+                    }
+                    if rows % 2 == 1 {
+                        each!(rows - 1, |$($operand),*| $value);
+                    }
+                }};
             }
             let weighed = |weight: R, b: R| if weight == R::ZERO { R::ZERO } else { weight * b };
             match op {
-                Op::AFFINE => each!(|a| p * a + q),
-                Op::SUM => each!(|a, b| p * a + q * b),
-                Op::PRODUCT => each!(|a, b| a * b),
+                Op::AFFINE => in_twos!(|a| p * a + q),
+                Op::SUM => in_twos!(|a, b| p * a + q * b),
+                Op::PRODUCT => in_twos!(|a, b| a * b),
                 Op::RECIPROCAL => each!(|a| R::of(1.0) / a),
                 Op::SQRT => each!(|a| a.sqrt()),
                 Op::ABS => each!(|a| abs(a)),

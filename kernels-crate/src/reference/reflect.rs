@@ -28,6 +28,7 @@ impl<R: Real> Rule<R> for Reflection {
 impl<R: Real> Kernel for Reflect<R> {
     const COST: usize = 2000;
     const COOPERATIVE: bool = true;
+    const GAINS_BY_AVX512: bool = false;
     in_lanes!(1, V);
 }
 

@@ -24,6 +24,7 @@ pub struct SumPushes<R: Real> {
 impl<R: Real> Kernel for SumPushes<R> {
     const COST: usize = 2000;
     const COOPERATIVE: bool = true;
+    const GAINS_BY_AVX512: bool = false;
     in_lanes!(1, V);
 }
 

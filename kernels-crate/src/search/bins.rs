@@ -5,7 +5,7 @@ use crate::memory::{Arena, Loan};
 use crate::{Kernel, Tally, View};
 
 /// Counts that one index of [`SumBlocks`] and [`AddUp`] covers.
-pub const BLOCK: usize = 256;
+const BLOCK: usize = 16;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -14,7 +14,7 @@ pub struct Bins {
     pub keys: View<u32>,
     /// Starts at zero, and ends as each bin's first place in `order`, then the number of items.
     pub starts: View<u32>,
-    /// Per block of `starts`: the items in it, and then the items before it.
+    /// Per block of `starts`: the items in it, and then those up to its end. Empty if there is one block.
     pub blocks: View<u32>,
     /// Receives the items, bin by bin.
     pub order: View<u32>,
@@ -23,7 +23,20 @@ pub struct Bins {
 
 /// What a loan must have for [`sort`].
 pub fn room(bins: usize) -> usize {
-    Arena::room::<u32>((bins + 1).div_ceil(BLOCK))
+    let blocks = (bins + 1).div_ceil(BLOCK);
+    if blocks > 1 { Arena::room::<u32>(blocks) + room(blocks - 1) } else { 0 }
+}
+
+/// Turns the counts in `starts` into the ends of the bins, by a tree of blocks.
+fn add_up<E: Executor>(exec: &E, loan: &mut Loan<'_>, bins: &Bins) -> Result<(), E> {
+    let count = bins.starts.len().div_ceil(BLOCK);
+    if count == 1 || bins.alone {
+        return exec.run(&AddUp(*bins), 1);
+    }
+    let blocks = loan.take(count);
+    exec.run(&SumBlocks(Bins { blocks, ..*bins }), count)?;
+    add_up(exec, loan, &Bins { starts: blocks, ..*bins })?;
+    exec.run(&AddUp(Bins { blocks, ..*bins }), count)
 }
 
 /// Lists items in `order` by key, and then by index. `starts` has a word for each bin, and one more.
@@ -35,13 +48,11 @@ pub unsafe fn sort<E: Executor>(
     mut loan: Loan<'_>,
     [keys, starts, order]: [View<u32>; 3],
 ) -> Result<(), E> {
-    let (blocks, alone) = (loan.take(starts.len().div_ceil(BLOCK)), exec.is_alone());
+    let (blocks, alone) = (View::EMPTY, exec.is_alone());
     let bins = Bins { keys, starts, blocks, order, alone };
     exec.clear(starts)?;
     exec.run(&Count(bins), keys.len())?;
-    exec.run(&SumBlocks(bins), blocks.len())?;
-    exec.run(&AddUpBlocks(bins), 1)?;
-    exec.run(&AddUp(bins), blocks.len())?;
+    add_up(exec, &mut loan, &bins)?;
     exec.run(&Fill(bins), keys.len())?;
     if alone { Ok(()) } else { exec.run(&OrderBins(bins), starts.len() - 1) }
 }
@@ -49,7 +60,8 @@ pub unsafe fn sort<E: Executor>(
 impl Bins {
     #[inline(always)]
     fn block(&self, block: usize) -> core::ops::Range<usize> {
-        block * BLOCK..self.starts.len().min((block + 1) * BLOCK)
+        let end = if self.blocks.is_empty() { usize::MAX } else { (block + 1) * BLOCK };
+        block * BLOCK..self.starts.len().min(end)
     }
 }
 
@@ -81,27 +93,15 @@ stage!(
 
 stage!(
     /// Per block: adds up its counts.
-    SumBlocks, 40, |bins, block| {
+    SumBlocks, 3, |bins, block| {
         bins.blocks.set(block, bins.block(block).map(|bin| bins.starts.get(bin)).sum());
     }
 );
 
 stage!(
-    /// Once: turns the counts of blocks into their starts.
-    AddUpBlocks, 1, |bins, _| {
-        let mut before = 0;
-        for block in 0..bins.blocks.len() {
-            let inside = bins.blocks.get(block);
-            bins.blocks.set(block, before);
-            before += inside;
-        }
-    }
-);
-
-stage!(
     /// Per block: turns counts into the ends of the bins.
-    AddUp, 100, |bins, block| {
-        let mut end = bins.blocks.get(block);
+    AddUp, 6, |bins, block| {
+        let mut end = if block == 0 { 0 } else { bins.blocks.get(block - 1) };
         for bin in bins.block(block) {
             end += bins.starts.get(bin);
             bins.starts.set(bin, end);

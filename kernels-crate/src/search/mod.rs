@@ -17,7 +17,7 @@ use bytemuck::{Pod, Zeroable};
 use self::cells::{CellKeys, Cells, Grid, LEVELS};
 use self::mesh::{Delaunay, Mesh};
 pub use self::nearby::Nearby;
-pub(crate) use self::nearby::{Query, Wanted};
+pub(crate) use self::nearby::{NextDoor, Query, Wanted};
 use self::tiles::{TileKeys, TileStarts, Tiles};
 use crate::executor::{Executor, Launch, Result, Stage};
 use crate::memory::{Arena, Array, Loan};

@@ -3,7 +3,7 @@
 use super::cells::{Cells, Grid};
 use super::mesh::Mesh;
 use crate::intrinsics::LANES;
-use crate::lanes::{Lanes, for_each_bit, low_bits};
+use crate::lanes::{Lanes, low_bits};
 use crate::{Position, Real, Space, Species, Vectors, View, coarse};
 
 #[derive(Clone, Copy, Default)]
@@ -26,6 +26,24 @@ pub(crate) enum Wanted {
     NotSmaller,
     /// Those of which the other disk's query will not find this one.
     EachPairOnce,
+}
+
+/// What [`Nearby::next_door`] has found.
+#[derive(Clone, Copy)]
+pub(crate) struct NextDoor {
+    /// Per row of cells: its first disk, and a byte with a bit for each that is in reach, itself too.
+    firsts: [u32; 3],
+    pub bits: u32,
+    pub is_at_an_edge: bool,
+    /// Whether the cells are too full, so that some may have been missed.
+    pub is_crowded: bool,
+}
+
+impl NextDoor {
+    #[inline(always)]
+    pub fn row(&self, bit: usize) -> usize {
+        self.firsts[(bit / 8).min(2)] as usize + bit % 8
+    }
 }
 
 /// Asks for the disks within `reach` of one: of its centre, or of touching it.
@@ -121,14 +139,14 @@ impl Nearby {
             && fits(1)
     }
 
-    /// A quicker way to all the disks in reach, from the nine cells round the point. Returns false if
-    /// they are too full, and it may have missed some.
+    /// A quicker way to all the disks in reach, from the nine cells round the point. It takes no branch.
+    /// Where the box's edge parts those cells, a second call must look `beyond_the_edge`.
     #[inline(always)]
     pub(crate) fn next_door<P: Real, R: Real, V: Vectors>(
         &self,
         query: &Query<'_, P, R>,
-        mut visit: impl FnMut(usize),
-    ) -> bool {
+        beyond_the_edge: bool,
+    ) -> NextDoor {
         let (starts, centre, [columns, rows]) =
             (self.cells.starts, query.positions.get(query.disk), self.cells.grids[0].cells);
         let cell =
@@ -136,33 +154,23 @@ impl Nearby {
         let (x, y) = (cell(0, columns), cell(1, rows));
         let heights = [if y == 0 { rows } else { y } - 1, y, if y + 1 == rows { 0 } else { y + 1 }];
         let (mut from, mut end) = (x.max(1) - 1, columns.min(x + 2));
-        loop {
-            let (mut firsts, mut bits, mut longest) = ([0; 4], 0, 0);
-            for k in 0..3 {
-                firsts[k] = starts.index((heights[k] * columns + from) as usize);
-                let len = starts.index((heights[k] * columns + end) as usize) - firsts[k];
-                bits |= (query.test::<V>(centre, &[0; LANES], Some(firsts[k]))
-                    & low_bits(len % 16)
-                    & 0xff)
-                    << (8 * k);
-                longest = longest.max(len);
-            }
-            // If all nine are here, so is the disk itself.
-            if bits.count_ones() > (end - from) / 3 {
-                for_each_bit(
-                    bits,
-                    #[inline(always)]
-                    |k| {
-                        if firsts[k / 8 % 4] + k % 8 != query.disk {
-                            visit(firsts[k / 8 % 4] + k % 8);
-                        }
-                    },
-                );
-            }
-            if end - from != 2 || longest > LANES {
-                return longest <= LANES;
-            }
-            (from, end) = if x == 0 { (columns - 1, columns) } else { (0, 1) };
+        if beyond_the_edge {
+            from = if x == 0 { columns - 1 } else { 0 };
+            end = from + 1;
+        }
+        let (mut firsts, mut bits, mut longest) = ([0; 3], 0, 0);
+        for k in 0..3 {
+            firsts[k] = starts.get((heights[k] * columns + from) as usize);
+            let len = starts.get((heights[k] * columns + end) as usize) - firsts[k];
+            let near = query.test::<V>(centre, &[0; LANES], Some(firsts[k] as usize));
+            bits |= (near & low_bits(len as usize % 64)) << (8 * k);
+            longest = longest.max(len as usize);
+        }
+        NextDoor {
+            firsts,
+            bits: bits as u32,
+            is_at_an_edge: end - from == 2,
+            is_crowded: longest > LANES,
         }
     }
 

@@ -74,6 +74,8 @@ columns! {
     Made trial_headings: R::Word,
     /// Where the latest step put the disk before correction.
     Made uncorrected: Position<R>,
+    /// Two disks that each move by less than their own cannot touch. Empty if this step does without.
+    Made leeways: f32,
     Made controls: Control<R>,
     /// In the last step that was recorded: its move, and the part of that which pair forces made.
     Cached moves: [R; 2],

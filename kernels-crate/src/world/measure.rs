@@ -2,6 +2,7 @@
 
 use crate::elementary::direction;
 use crate::kernel::in_padded_lanes;
+use crate::lanes::live_lanes;
 use crate::{Kernel, Peak, Point, Position, Real, Space, Species, Sum, Tally, View, coarse};
 
 /// Per disk, after a step from r to r′ that was r* before correction. Raises [`Peak::Move`] to
@@ -30,11 +31,10 @@ pub struct Measure<R: Real> {
 fn farthest<R: Real, const W: usize>(
     space: &Space<R>,
     from: &[Position<R>; W],
-    live: u32,
+    live: &[u32; W],
     to: impl Fn(usize) -> Position<R>,
 ) -> u32 {
-    let (mut peak, counted) =
-        (0, |k: usize, squared: R| if (k as u32) < live { squared.narrow().to_bits() } else { 0 });
+    let (mut peak, counted) = (0, |k: usize, squared: R| squared.narrow().to_bits() & live[k]);
     if W > 1 && space.tilt == R::ZERO {
         for k in 0..W {
             peak = counted(k, space.upright_distance_squared(from[k], to(k))).max(peak);
@@ -50,6 +50,7 @@ fn farthest<R: Real, const W: usize>(
 impl<R: Real> Measure<R> {
     #[inline(always)]
     fn lanes<const W: usize>(&self, first: usize, live: u32, tally: &mut Tally) {
+        let live = &live_lanes::<W>(live as usize);
         let (before, after) = (self.positions.lanes::<W>(first), self.trial.lanes::<W>(first));
         tally.raise(Peak::Move, farthest(&self.space, before, live, |k| after[k]));
         let uncorrected = self.uncorrected.lanes::<W>(first);
@@ -66,7 +67,7 @@ impl<R: Real> Measure<R> {
             for k in 0..W {
                 let (by, along) = (self.space.between(before[k], after[k]), direction(headings[k]));
                 let length = (by[0] * along[0] + by[1] * along[1]).narrow();
-                ahead[k] = if (k as u32) < live { length * self.swum_scale } else { 0.0 };
+                ahead[k] = f32::from_bits((length * self.swum_scale).to_bits() & live[k]);
                 swum += whole(ahead[k]);
             }
             tally.add(Sum::Swum, swum);

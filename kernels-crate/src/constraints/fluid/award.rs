@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::Auction;
 use super::pairs::{BLOCK, Rows};
 use crate::constraints::Overlaps;
-use crate::intrinsics::LANES;
+use crate::intrinsics::{LANES, keep_scalar};
 use crate::{Kernel, Peak, Portable, Real, Tally, Vectors};
 
 /// Per disk that has a bid. Raises [`Peak::Round`] if it moves any disk.
@@ -87,6 +87,7 @@ impl<R: Real> Kernel for Award<R> {
             for (other, &disk) in others.iter_mut().zip(&disks[..count]) {
                 let (row, bounces) = self.settle(disk as usize);
                 *other = row | (bounces as u32) << 31;
+                keep_scalar();
             }
             let mut len = 0;
             for (&other, &disk) in others.iter().zip(&disks[..count]) {

@@ -46,7 +46,7 @@ pub struct Fluid {
     nearby: Nearby,
     is_next_door: bool,
     lengths: [f32; 2],
-    measured_in: (Shape, Edition),
+    measured_in: (Shape, Edition, bool),
 }
 
 impl Fluid {
@@ -59,13 +59,16 @@ impl Fluid {
         }
     }
 
-    /// Makes the list, if it is void.
+    /// Makes the list, if it is void and there are no leeways to stand in for it.
     pub fn refresh<R: Real, E: Executor>(
         &mut self,
         exec: &E,
         scene: &mut Scene<R>,
     ) -> Result<(), E> {
         if self.edition == scene.edition() {
+            return Ok(());
+        } else if !scene.world.disks.leeways.is_empty() {
+            (self.skin, self.by_cells) = (scene.plan().skin, true);
             return Ok(());
         }
         let (n, blocks) = (scene.world.len(), scene.world.len().div_ceil(BLOCK));
@@ -118,14 +121,16 @@ impl Fluid {
             self.refresh(exec, scene)?;
         }
         let shape = scene.world.shape();
-        if self.measured_in != (shape, self.edition) || suspects.is_some() {
+        if self.measured_in != (shape, scene.edition(), self.by_cells) || suspects.is_some() {
             self.nearby =
                 if self.by_cells { scene.cells(exec, shape) } else { scene.nearby(exec, shape) }?;
             let (skin, leash) = (scene.skin_left(self.skin), scene.leash(self.skin));
             self.is_next_door = self
                 .nearby
                 .is_next_door(1.000_002 * scene.world.population.widest + leash, shape.widths());
-            (self.lengths, self.measured_in) = ([skin as f32, leash as f32], (shape, self.edition));
+            self.lengths = [skin as f32, leash as f32];
+            self.measured_in =
+                (shape, if self.tests_all { scene.edition() } else { self.edition }, self.by_cells);
         }
         self.signals.fit_zeros(exec, 2)
     }
@@ -143,7 +148,7 @@ impl Fluid {
         exec: &E,
         (scene, walls): (&Scene<R>, &WallLists),
         cores: &Cores<R>,
-        [round, salt]: [u32; 2],
+        ([round, salt], is_of_a_step): ([u32; 2], bool),
     ) -> Result<(), E> {
         let (world, disks) = (&scene.world, &scene.world.disks);
         let signals = Signals { words: self.signals.view(), round, opening: self.opening };
@@ -157,17 +162,20 @@ impl Fluid {
             any_pinned: world.population.any_pinned,
         };
         let tests_all = self.tests_all && round == self.opening;
+        let tests_list = tests_all && disks.leeways.is_empty();
         let bid = Bid {
             auction,
             has_moved: flags(round + 1),
             old_bids: self.bids[(round as usize + 1) % 2].view(),
             is_next_door: self.is_next_door,
-            blocks: self.blocks(if tests_all { self.counts.view() } else { View::EMPTY }),
+            blocks: self.blocks(if tests_list { self.counts.view() } else { View::EMPTY }),
+            leeways: if tests_all { disks.leeways.padded() } else { View::EMPTY },
             nearby: self.nearby,
             coarse_space: world.coarse_space(),
             ids: disks.ids.view(),
             anchors: disks.anchors.padded(),
-            before: disks.positions.view(),
+            before: disks.positions.padded(),
+            reports_squeeze: !is_of_a_step,
             uncorrected: disks.uncorrected.view(),
             skin: self.lengths[0],
             leash: self.lengths[1],

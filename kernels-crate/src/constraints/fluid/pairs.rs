@@ -11,7 +11,7 @@ use crate::{Kernel, Peak, Portable, Real, Tally, Vectors, View};
 /// Consecutive rows that share a list.
 pub const BLOCK: usize = 64;
 /// A list has room for a whole vector after its last pair.
-pub(super) const SPARE: usize = 8;
+pub(super) const SPARE: usize = 16;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -103,8 +103,8 @@ impl<R: Real> Kernel for ListPairs<R> {
                     },
                 );
             }
-            firsts.set_lanes(place(count), &[start as u32; LANES]);
-            seconds.set_lanes(place(count), &[start as u32; LANES]);
+            firsts.set_lanes(place(count), &[start as u32; SPARE]);
+            seconds.set_lanes(place(count), &[start as u32; SPARE]);
             counts.set(start / BLOCK, count as u32);
             tally.raise(Peak::Width, count as u32);
         }
@@ -113,7 +113,7 @@ impl<R: Real> Kernel for ListPairs<R> {
 
 /// A few rows, collected block by block so that they can go in vectors.
 pub(super) struct Rows {
-    rows: [u32; 2 * BLOCK + 2 * SPARE],
+    rows: [u32; 2 * BLOCK + SPARE],
     len: usize,
 }
 
@@ -129,11 +129,12 @@ impl Rows {
         let mut place = self.len;
         self.len += bits.count_ones() as usize;
         while bits != 0 {
-            for row in &mut self.rows[place % (2 * BLOCK)..][..SPARE] {
-                *row = start as u32 + bits.trailing_zeros();
+            for row in &mut self.rows[place % (2 * BLOCK)..][..8] {
+                // SAFETY: it is a reference. Volatile keeps the compiler from assembling a vector.
+                unsafe { core::ptr::write_volatile(row, start as u32 + bits.trailing_zeros()) };
                 bits &= bits.wrapping_sub(1);
             }
-            place += SPARE;
+            place += 8;
         }
     }
 

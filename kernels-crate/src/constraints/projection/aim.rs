@@ -83,8 +83,12 @@ impl<R: Real> Work for AimRows<R> {
             (start_gaps + (x * (moved[0] - across) + y * (moved[1] - up))).0,
         );
         let pushes = rows.start(row, &self.noise, start_gaps);
-        let ends = rows.parted(row, pushes, &rows.fetch(self.copies, Link::Copies, row));
-        rows.store(self.copies, row, &ends);
+        rows.update(
+            self.copies,
+            row,
+            #[inline(always)]
+            |ends| rows.parted(row, pushes, ends),
+        );
     }
 }
 

@@ -16,10 +16,10 @@ pub const ROWS_PER_WALL_DISK: usize = 4;
 pub(super) enum Plane {
     /// The distance between the centres at contact, or the radius for a wall.
     Contact,
-    /// The part of a push that moves the first copy. The rest moves the second.
-    Share,
     /// The impulse of a unit push: one over the sum of the two copies' mobilities.
     Impulse,
+    /// The part of a push that moves the first copy. The rest moves the second.
+    Share,
     /// From the first disk to the second, or to the wall.
     NormalX,
     NormalY,
@@ -56,7 +56,7 @@ pub struct Rows<R> {
     pub pairs: Pairs<R>,
     /// Per tile: how many rows it has, with their padding.
     pub counts: View<u32>,
-    /// Per [`Plane`] and row.
+    /// Per eight rows and [`Plane`], so that a sweep needs only one address for them all.
     pub numbers: View<R>,
     /// Per [`Link`] and row.
     pub links: View<[u32; 2]>,
@@ -75,10 +75,27 @@ pub(super) trait Work {
 /// The x parts and the y parts of the corrections at each end of `W` rows.
 pub(super) type Ends<R, const W: usize, V> = [[Lanes<R, W, V>; 2]; 2];
 
+#[inline(always)]
+fn gather<R: Real, const W: usize, V: Vectors>(
+    vectors: View<[R; 2]>,
+    end: impl Fn(usize) -> u32,
+) -> [Lanes<R, W, V>; 2] {
+    let [x, y]: [[R; W]; 2] = bytemuck::cast(V::gather::<R, W>(vectors.cast(), end));
+    [Lanes::new(x), Lanes::new(y)]
+}
+
 impl<R: Real> Rows<R> {
+    /// A vector of rows starts at a multiple of eight.
+    #[inline(always)]
+    fn place<const W: usize>(&self, plane: Plane, row: usize) -> usize {
+        let (planes, lane) =
+            (if self.is_noisy { PLANES } else { QUIET_PLANES }, if W == 8 { 0 } else { row % 8 });
+        (row - lane) * planes + 8 * plane as usize + lane
+    }
+
     #[inline(always)]
     pub(super) fn get<const W: usize>(&self, plane: Plane, row: usize) -> [R; W] {
-        *self.numbers.lanes(plane as usize * self.loads.len() + row)
+        *self.numbers.lanes(self.place::<W>(plane, row))
     }
 
     #[inline(always)]
@@ -92,7 +109,7 @@ impl<R: Real> Rows<R> {
 
     #[inline(always)]
     pub(super) fn set<const W: usize>(&self, plane: Plane, row: usize, values: [R; W]) {
-        self.numbers.set_lanes(plane as usize * self.loads.len() + row, &values);
+        self.numbers.set_lanes(self.place::<W>(plane, row), &values);
     }
 
     #[inline(always)]
@@ -121,11 +138,7 @@ impl<R: Real> Rows<R> {
         link: Link,
         row: usize,
     ) -> Ends<R, W, V> {
-        let [a, b]: [[R; W]; 2] =
-            bytemuck::cast(V::gather::<R, W>(vectors.cast(), self.end::<W>(link, row, 0)));
-        let [c, d]: [[R; W]; 2] =
-            bytemuck::cast(V::gather::<R, W>(vectors.cast(), self.end::<W>(link, row, 1)));
-        [[Lanes::new(a), Lanes::new(b)], [Lanes::new(c), Lanes::new(d)]]
+        [gather(vectors, self.end::<W>(link, row, 0)), gather(vectors, self.end::<W>(link, row, 1))]
     }
 
     /// With these corrections of the two ends.
@@ -153,23 +166,42 @@ impl<R: Real> Rows<R> {
         [[first[0] - back * x, first[1] - back * y], [second[0] + ahead * x, second[1] + ahead * y]]
     }
 
-    /// The reverse of `fetch`, for copies.
+    /// Fetches the copies at the ends of `W` rows, and stores what `change` makes of them.
     #[inline(always)]
-    pub(super) fn store<const W: usize, V: Vectors>(
+    pub(super) fn update<const W: usize, V: Vectors>(
         &self,
         copies: View<[R; 2]>,
         row: usize,
-        [first, second]: &Ends<R, W, V>,
+        change: impl FnOnce(&Ends<R, W, V>) -> Ends<R, W, V>,
     ) {
+        let (first_end, second_end) =
+            (self.end::<W>(Link::Copies, row, 0), self.end::<W>(Link::Copies, row, 1));
+        let first = gather(copies, &first_end);
+        // A CPU has registers for the places of one side.
+        let mut seconds = [0; W];
+        for k in 0..W {
+            seconds[k] = second_end(k);
+        }
+        let [first, second] = change(&[
+            first,
+            gather(
+                copies,
+                #[inline(always)]
+                |k| seconds[k],
+            ),
+        ]);
         // All the pinned disks of a tile share a copy, which a block's threads must not write at once.
         let [share] = self.get(Plane::Share, row);
-        if W > 1 || share != R::ZERO {
-            let end = self.end::<W>(Link::Copies, row, 0);
-            V::scatter::<R, W>(copies.cast(), end, &bytemuck::cast([first[0].0, first[1].0]));
-        }
         if W > 1 || share != R::of(1.0) {
-            let end = self.end::<W>(Link::Copies, row, 1);
-            V::scatter::<R, W>(copies.cast(), end, &bytemuck::cast([second[0].0, second[1].0]));
+            V::scatter::<R, W>(
+                copies.cast(),
+                #[inline(always)]
+                |k| seconds[k],
+                &bytemuck::cast([second[0].0, second[1].0]),
+            );
+        }
+        if W > 1 || share != R::ZERO {
+            V::scatter::<R, W>(copies.cast(), first_end, &bytemuck::cast([first[0].0, first[1].0]));
         }
     }
 

@@ -115,9 +115,8 @@ impl<R: Real> Projection<R> {
         exec.run(&FileLoads { keys: self.keys.view(), loads: self.loads.view(), ledger }, filed)?;
 
         self.first_of_walls = pairs.disks.len() + tiles * SPARE_ROWS_PER_TILE;
-        // An odd number of cache lines, so that the planes do not compete for one set of them.
         let rows =
-            (self.first_of_walls + ROWS_PER_WALL_DISK * near.disks.len()).next_multiple_of(32) + 16;
+            (self.first_of_walls + ROWS_PER_WALL_DISK * near.disks.len()).next_multiple_of(8);
         self.keys.fit(exec, rows)?;
         self.loads.fit_zeros(exec, rows)?;
         self.numbers.fit(exec, rows * if self.is_noisy { PLANES } else { QUIET_PLANES })?;
@@ -178,7 +177,8 @@ impl<R: Real> Projection<R> {
         let (space, positions, uncorrected) =
             (world.space(), world.disks.positions.view(), world.disks.uncorrected.view());
         let (rows, copies) = (self.rows(problem.pairs), self.copies.view());
-        exec.run(&self.merge(problem, Merging::Clear), world.len())?;
+        exec.clear(copies)?;
+        exec.clear(self.corrections.view())?;
         exec.run(
             &AimRows { rows, copies, space, noise, positions, uncorrected },
             self.counts.len(),
@@ -209,7 +209,8 @@ impl<R: Real> Projection<R> {
     /// Takes note of what a batch has reported. No result depends on that.
     pub(crate) fn learn(&mut self, tally: &Tally, done: usize) {
         if tally.peak(Peak::Settled) != 0 {
-            self.likely_sweeps += 0.2 * (done as f32 - self.likely_sweeps);
+            let share = if self.likely_sweeps == 0.0 { 1.0 } else { 0.2 };
+            self.likely_sweeps += share * (done as f32 - self.likely_sweeps);
         } else if let Some(tile) = tally.peak(Peak::Unsettled).checked_sub(1) {
             self.suspect = tile as usize;
         }

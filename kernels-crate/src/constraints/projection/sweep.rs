@@ -143,9 +143,12 @@ pub struct SweepRows<R> {
 impl<R: Real> Work for SweepRows<R> {
     #[inline(always)]
     fn on<const W: usize, V: Vectors>(&self, row: usize) {
-        let ends = self.rows.fetch::<W, V>(self.copies, Link::Copies, row);
-        let ends = self.rows.relax(row, (&self.goal, &self.pace), &ends);
-        self.rows.store::<W, V>(self.copies, row, &ends);
+        self.rows.update::<W, V>(
+            self.copies,
+            row,
+            #[inline(always)]
+            |ends| self.rows.relax(row, (&self.goal, &self.pace), ends),
+        );
     }
 }
 

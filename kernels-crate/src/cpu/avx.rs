@@ -1,4 +1,4 @@
-//! [`Vectors`] for x86 processors with AVX2.
+//! [`Vectors`] for x86 processors with AVX2 or AVX-512.
 
 use core::arch::asm;
 #[allow(clippy::wildcard_imports, reason = "the intrinsics are many, and prefixed")]
@@ -9,8 +9,8 @@ use bytemuck::cast;
 use crate::vectors::{Operation, SET_BITS};
 use crate::{Portable, Position, Real, Vectors, View};
 
-/// Must only be named in code that has checked for AVX2.
-pub(super) struct Avx2;
+/// Must only be named in code that has checked for AVX2, and for AVX-512 too if it is `WIDE`.
+pub(super) struct Avx<const WIDE: bool>;
 
 /// Hides where a vector came from or goes. Otherwise the compiler turns whole positions into single
 /// words or gather instructions, both of which are slower.
@@ -33,9 +33,39 @@ fn index(disk: u32) -> usize {
     index
 }
 
+/// Loads a position into the lane of the `MASK`, in one instruction.
+#[inline]
+#[target_feature(enable = "avx512f,avx512vl")]
+fn insert<const MASK: u32>(mut vector: __m256, positions: View<f64>, disk: u32) -> __m256 {
+    debug_assert!((disk as usize) < positions.len());
+    // SAFETY: the disk is in bounds.
+    unsafe {
+        // A mask that the compiler knew, it would make anew in each pass of a loop.
+        let mask: u16;
+        asm!("kmovw {}, {:e}", out(kreg) mask, in(reg) MASK, options(pure, nomem, nostack, preserves_flags));
+        asm!(
+            "vbroadcastsd {vector}{{{mask}}}, qword ptr [{start} + 8 * {disk}]",
+            vector = inout(ymm_reg) vector,
+            mask = in(kreg) mask,
+            start = in(reg) positions.start(),
+            disk = in(reg) disk as usize,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    vector
+}
+
 /// Four positions side by side.
 #[inline(always)]
-fn four(positions: View<f64>, disks: [u32; 4]) -> __m256 {
+fn four<const WIDE: bool>(positions: View<f64>, disks: [u32; 4]) -> __m256 {
+    if WIDE {
+        // SAFETY: the processor has AVX-512.
+        return unsafe {
+            let one = opaque(cast(_mm256_set1_pd(positions.get(index(disks[0])))));
+            let two = insert::<2>(one, positions, disks[1]);
+            insert::<8>(insert::<4>(two, positions, disks[2]), positions, disks[3])
+        };
+    }
     // SAFETY: the processor has AVX2.
     unsafe {
         let a = opaque(cast(_mm256_set1_pd(positions.get(index(disks[0])))));
@@ -49,6 +79,15 @@ fn four(positions: View<f64>, disks: [u32; 4]) -> __m256 {
     }
 }
 
+/// The even words of two vectors, and the odd ones.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn unzip([low, high]: [__m512; 2]) -> [__m512; 2] {
+    let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+    [_mm512_permutex2var_ps(low, even, high), _mm512_permutex2var_ps(low, odd, high)]
+}
+
 /// For where the two types are known to have one size, and any bits will do for both.
 #[inline(always)]
 fn recast<A, B>(value: &A) -> B {
@@ -57,30 +96,90 @@ fn recast<A, B>(value: &A) -> B {
     unsafe { core::mem::transmute_copy(value) }
 }
 
-impl Vectors for Avx2 {
+#[inline(always)]
+fn operate(operation: Operation, a: __m256, b: __m256) -> __m256 {
+    // SAFETY: the processor has AVX2.
+    unsafe {
+        match operation {
+            Operation::Sum => _mm256_add_ps(a, b),
+            Operation::Difference => _mm256_sub_ps(a, b),
+            Operation::Product => _mm256_mul_ps(a, b),
+            Operation::Quotient => _mm256_div_ps(a, b),
+            Operation::Root => _mm256_sqrt_ps(a),
+            Operation::Greater => _mm256_max_ps(a, b),
+            Operation::Lesser => _mm256_min_ps(a, b),
+        }
+    }
+}
+
+impl<const WIDE: bool> Vectors for Avx<WIDE> {
     #[inline(always)]
     fn operate<R: Real, const W: usize>(operation: Operation, a: [R; W], b: [R; W]) -> [R; W] {
-        if size_of::<R>() != 4 || W != 8 {
+        if size_of::<R>() != 4 || (W != 8 && W != 16) {
             return Portable::operate(operation, a, b);
+        } else if W == 16 && WIDE {
+            let (a, b) = (recast(&a), recast(&b));
+            // SAFETY: the processor has AVX-512.
+            return recast(&unsafe {
+                match operation {
+                    Operation::Sum => _mm512_add_ps(a, b),
+                    Operation::Difference => _mm512_sub_ps(a, b),
+                    Operation::Product => _mm512_mul_ps(a, b),
+                    Operation::Quotient => _mm512_div_ps(a, b),
+                    Operation::Root => _mm512_sqrt_ps(a),
+                    Operation::Greater => _mm512_max_ps(a, b),
+                    Operation::Lesser => _mm512_min_ps(a, b),
+                }
+            });
+        } else if W == 16 {
+            let [a, b]: [[__m256; 2]; 2] = recast(&[a, b]);
+            return recast(&[operate(operation, a[0], b[0]), operate(operation, a[1], b[1])]);
         }
-        let (a, b) = (recast(&a), recast(&b));
-        // SAFETY: the processor has AVX2.
-        recast(&unsafe {
-            match operation {
-                Operation::Sum => _mm256_add_ps(a, b),
-                Operation::Difference => _mm256_sub_ps(a, b),
-                Operation::Product => _mm256_mul_ps(a, b),
-                Operation::Quotient => _mm256_div_ps(a, b),
-                Operation::Root => _mm256_sqrt_ps(a),
-                Operation::Greater => _mm256_max_ps(a, b),
-                Operation::Lesser => _mm256_min_ps(a, b),
+        recast(&operate(operation, recast(&a), recast(&b)))
+    }
+
+    #[inline(always)]
+    fn within<R: Real, const W: usize>(
+        (squares, limit): ([R; W], R),
+        values: [R; W],
+        otherwise: R,
+    ) -> [R; W] {
+        if size_of::<R>() != 4 || W != 16 {
+            return Portable::within((squares, limit), values, otherwise);
+        }
+        // SAFETY: the processor has AVX2, and AVX-512 if `WIDE`.
+        unsafe {
+            let (limit, otherwise) = (limit.narrow(), otherwise.narrow());
+            if WIDE {
+                let squares = recast(&squares);
+                let near = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(squares, _mm512_set1_ps(limit));
+                let mask =
+                    _mm512_mask_cmp_ps_mask::<_CMP_GT_OQ>(near, squares, _mm512_setzero_ps());
+                return recast(&_mm512_mask_mov_ps(
+                    _mm512_set1_ps(otherwise),
+                    mask,
+                    recast(&values),
+                ));
             }
-        })
+            let [squares, mut values]: [[__m256; 2]; 2] = recast(&[squares, values]);
+            for half in 0..2 {
+                let near = _mm256_cmp_ps::<_CMP_LT_OQ>(squares[half], _mm256_set1_ps(limit));
+                let apart = _mm256_cmp_ps::<_CMP_GT_OQ>(squares[half], _mm256_setzero_ps());
+                let mask = _mm256_and_ps(near, apart);
+                values[half] = _mm256_blendv_ps(_mm256_set1_ps(otherwise), values[half], mask);
+            }
+            recast(&values)
+        }
     }
 
     #[inline(always)]
     fn gaps<R: Real, const W: usize>(from: [R::Word; W], to: [R::Word; W]) -> [R; W] {
-        if size_of::<R>() != 4 || W != 8 {
+        if size_of::<R>() == 4 && W == 16 && WIDE {
+            // SAFETY: the processor has AVX-512.
+            return recast(&unsafe {
+                _mm512_cvtepi32_ps(_mm512_sub_epi32(recast(&to), recast(&from)))
+            });
+        } else if size_of::<R>() != 4 || W != 8 {
             return Portable::gaps::<R, W>(from, to);
         }
         // SAFETY: the processor has AVX2.
@@ -108,6 +207,9 @@ impl Vectors for Avx2 {
     fn split<R: Real, const W: usize>(positions: &[Position<R>; W]) -> [[R::Word; W]; 2] {
         if size_of::<R>() != 4 || !W.is_multiple_of(8) {
             return Portable::split::<R, W>(positions);
+        } else if W == 16 && WIDE {
+            // SAFETY: the processor has AVX-512.
+            return recast(&unsafe { unzip(recast(positions)) });
         }
         let mut words = [[R::Word::default(); W]; 2];
         for k in (0..W).step_by(8) {
@@ -165,12 +267,34 @@ impl Vectors for Avx2 {
     ) -> [[R::Word; W]; 2] {
         if size_of::<R>() != 4 || !W.is_multiple_of(8) {
             return Portable::gather::<R, W>(positions, disk);
+        } else if W == 16 && WIDE {
+            // SAFETY: the processor has AVX-512.
+            return recast(&unsafe {
+                let mut halves = [_mm512_setzero_ps(); 2];
+                for half in 0..2 {
+                    let k = 8 * half;
+                    let low = four::<WIDE>(
+                        positions.cast(),
+                        [disk(k), disk(k + 1), disk(k + 2), disk(k + 3)],
+                    );
+                    let high = four::<WIDE>(
+                        positions.cast(),
+                        [disk(k + 4), disk(k + 5), disk(k + 6), disk(k + 7)],
+                    );
+                    halves[half] = _mm512_insertf32x8::<1>(_mm512_castps256_ps512(low), high);
+                }
+                unzip(halves)
+            });
         }
         let mut words = [[R::Word::default(); W]; 2];
         for eighth in 0..W / 8 {
             let k = 8 * eighth;
-            let low = four(positions.cast(), [disk(k), disk(k + 1), disk(k + 4), disk(k + 5)]);
-            let high = four(positions.cast(), [disk(k + 2), disk(k + 3), disk(k + 6), disk(k + 7)]);
+            let low =
+                four::<WIDE>(positions.cast(), [disk(k), disk(k + 1), disk(k + 4), disk(k + 5)]);
+            let high = four::<WIDE>(
+                positions.cast(),
+                [disk(k + 2), disk(k + 3), disk(k + 6), disk(k + 7)],
+            );
             // SAFETY: the processor has AVX2, and each row has eight more 32-bit words.
             unsafe {
                 _mm256_storeu_ps(
@@ -249,6 +373,10 @@ impl Vectors for Avx2 {
     fn below<R: Real, const W: usize>(values: &[R; W], limits: &[R; W]) -> u64 {
         if size_of::<R>() != 4 || !W.is_multiple_of(8) {
             return Portable::below(values, limits);
+        } else if W == 16 && WIDE {
+            // SAFETY: the processor has AVX-512.
+            return unsafe { _mm512_cmp_ps_mask::<_CMP_LT_OQ>(recast(values), recast(limits)) }
+                as u64;
         }
         let mut bits = 0;
         for eighth in 0..W / 8 {
