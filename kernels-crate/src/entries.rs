@@ -72,6 +72,7 @@ macro_rules! for_each_real_kernel {
         $apply!(apply_pushes, $crate::reference::ApplyPushes<R>);
         $apply!(sweep_all_pairs, $crate::reference::SweepAllPairs<R>);
         $apply!(pass_through, $crate::constraints::PassThrough<R>);
+        $apply!(find_missed, $crate::constraints::FindMissed<R>);
         $apply!(list_near_walls, $crate::constraints::walls::ListNearWalls<R>);
         $apply!(bounce_off_walls, $crate::constraints::walls::BounceOffWalls<R>);
         $apply!(list_at_necks, $crate::constraints::walls::ListAtNecks<R>);

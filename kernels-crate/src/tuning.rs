@@ -32,6 +32,10 @@ pub struct Tuning {
     /// Contacts start to bear load when drive × push is the second of these shares of the squared
     /// kick, and cease under the first. With less, a step's noise outweighs what they would carry.
     pub least_load: [f64; 2],
+    /// A fluid's pairs are all swept in turn from the second of these numbers of bounces per step and
+    /// squared diameter, and until it is under the first. It is a mean over about this many steps.
+    pub most_bounces: [f32; 2],
+    pub bounce_memory: f32,
     /// The projection's margin is the larger of these shares of the drive and of the kick. It lets
     /// the sweeps end early with no overlap, and widens the disks by as much.
     pub margin_per_drive: f64,
@@ -133,6 +137,8 @@ pub const TUNING: Tuning = Tuning {
     rounds_per_batch: 3,
 
     least_load: [0.05, 0.1],
+    most_bounces: [0.135, 0.155],
+    bounce_memory: 8.0,
     margin_per_drive: 0.1,
     margin_per_kick: 0.02,
     most_margin: 0.01,

@@ -48,7 +48,7 @@ pub struct Outcome {
 #[derive(Default)]
 #[repr(C)]
 pub struct Correction<R> {
-    /// `None` for the default method: the projection if the contacts bear load, and otherwise `fluid`.
+    /// `None` for the default method: the projection if the contacts bear load, and otherwise bounces.
     pub reference: Option<Sweeping>,
     /// Whether anything but noise can move a disk.
     pub is_driven: bool,
@@ -84,8 +84,10 @@ impl<R: Real> Correction<R> {
 
     /// The order of rows that suits the next step.
     pub fn order(&self) -> Order {
-        let is_projected = self.can_bear_load() && self.projection.regime.bears_load();
-        if is_projected || self.reference.is_some() { Order::TILES } else { Order::CELLS }
+        let regime = &self.projection.regime;
+        let is_projected = self.is_driven && regime.bears_load();
+        let is_swept = regime.is_crowded() || self.reference.is_some();
+        if is_projected || is_swept { Order::TILES } else { Order::CELLS }
     }
 
     /// Whether leeways should stand in for the list of pairs in the next attempt. No result depends on it.
@@ -133,16 +135,17 @@ impl<R: Real> Correction<R> {
         pass.stage.walls.forget_impulses(exec)?;
         if let Some(method) = pass.stage.reference {
             return pass.sweep_until_clean(method);
-        } else if !pass.stage.is_driven {
-            return pass.reflect_in_a_fluid();
         }
-        let projected = pass.project()?;
+        let projected = if pass.stage.is_driven { pass.project()? } else { Projected::Not };
         let trouble = match projected {
             Projected::Failed(trouble) => Some(trouble),
             Projected::Wholly => match pass.check_paths(Stretch::Corrected)? {
                 Some(Trouble::TurnedBack) => pass.reflect_in_a_fluid()?,
                 trouble => trouble,
             },
+            Projected::Not if pass.stage.projection.regime.is_crowded() => {
+                pass.sweep_until_clean(Sweeping::Reflect)?
+            }
             Projected::Not | Projected::Nearly => pass.reflect_in_a_fluid()?,
         };
         let [drive, push] = [Sum::Drive, Sum::Virial].map(|sum| pass.per_disk(sum));
@@ -150,7 +153,10 @@ impl<R: Real> Correction<R> {
         if trouble.is_some() {
             projection.regime.doubt();
         } else {
-            projection.regime.learn(&scene.world.population, drive + task.flow, push / share);
+            let population = &scene.world.population;
+            let density = population.typical * population.typical / scene.plan().area_per_disk;
+            projection.regime.learn(population, drive + task.flow, push / share);
+            projection.regime.count_bounces(population.mean_kick, density);
         }
         if trouble.is_some() || projected == Projected::Not {
             projection.drop_loads(exec)?;

@@ -1,7 +1,8 @@
 //! Sweeping the tiled list by one of the reference methods, until no overlap is left.
 
 use super::{Pass, Stretch, Trouble};
-use crate::executor::{Executor, Result, Stage};
+use crate::constraints::{Cores, FindMissed};
+use crate::executor::{Executor, Launch, Result, Stage};
 use crate::reference::Sweeping;
 use crate::{Peak, Real, TUNING};
 
@@ -23,7 +24,8 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             is_clean = self.sweep(method, 1.0, 1.0)?;
         }
         for check in 1.. {
-            let holds = self.list_holds();
+            let holds = self.list_holds()
+                || (is_clean && method == Sweeping::Reflect && self.missed_none()?);
             let needs_no_list =
                 method == Sweeping::Sequential && self.stage.walls.plan.walls.is_empty();
             let is_done = is_clean && (holds || needs_no_list);
@@ -40,8 +42,10 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
                     Some(Trouble::TurnedBack) if !is_spent => {}
                     trouble => return Ok(trouble),
                 }
-            } else if !is_clean && self.task.noise.interval.depth() > 0 {
-                // These methods stay as they are defined, unless that has already failed.
+            } else if !is_clean
+                && (self.stage.reference.is_none() || self.task.noise.interval.depth() > 0)
+            {
+                // A method that was asked for stays as it is defined, unless that has already failed.
                 failed_checks += 1;
                 if failed_checks * TUNING.sweeps_per_check >= TUNING.sweeps_at_full_rebound {
                     rebound = TUNING.late_rebound;
@@ -50,6 +54,29 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             is_clean = self.sweep(method, 1.0, rebound)?;
         }
         Ok(Some(Trouble::NoConvergence))
+    }
+
+    /// Whether a list that some disks have outrun may serve for another step. The first to do so seldom
+    /// meet another, so this makes it last several times longer.
+    fn missed_none(&mut self) -> Result<bool, E> {
+        let drift = Real::sqrt(self.outcome.tally.real_peak(Peak::Drift));
+        let (skin, leash) =
+            (self.stage.list.skin_left(self.scene), self.scene.leash(self.scene.plan().skin));
+        if self.scene.uses_the_mesh() || drift > leash {
+            return Ok(false);
+        }
+        let nearby = self.scene.cells(self.exec, self.scene.world.shape())?;
+        let world = &self.scene.world;
+        let search = FindMissed {
+            cores: Cores { positions: world.disks.trial.padded(), ..self.cores(1.0, 1.0) },
+            nearby,
+            coarse_space: world.coarse_space(),
+            anchors: world.disks.anchors.view(),
+            skin: skin as f32,
+            drift: leash as f32,
+        };
+        self.exec.run(&search, world.len())?;
+        Ok(self.exec.take_tally()?.peak(Peak::Alarm) == 0)
     }
 
     fn list_at_the_trial(&mut self) -> Result<(), E> {

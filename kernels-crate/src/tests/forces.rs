@@ -58,7 +58,14 @@ fn with_lists(width: usize, tag_bits: u32, look: impl FnOnce(Neighbors)) -> usiz
         radii: crate::View::EMPTY,
     };
     let nearby = Nearby { cells, ..Nearby::default() };
-    let listing = Listing { nearby, space: space(), species, anchors: input(&points), margin: 0.0 };
+    let listing = Listing {
+        slack: 0.0,
+        nearby,
+        space: space(),
+        species,
+        anchors: input(&points),
+        margin: 0.0,
+    };
     let list = ListNeighbors { listing, reach: REACH as f32, neighbors };
     let needed = launch(&list, DISKS).peak(Peak::Width) as usize;
     look(neighbors);

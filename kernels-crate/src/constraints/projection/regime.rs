@@ -1,4 +1,4 @@
-//! Whether a step is projected, and how exactly. A choice that is made from the past biases nothing.
+//! Which solver a step takes, and how exactly it is projected. A choice that is made from the past biases nothing.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -19,6 +19,10 @@ pub struct Regime {
     push: f32,
     /// Not zero while the contacts bear load.
     is_loaded: u32,
+    /// About the bounces in a step and a square of the typical diameter, averaged over some steps.
+    bounces: f32,
+    /// Not zero while those are so many that it is quicker to go through every pair.
+    is_crowded: u32,
     /// A place among the eased margins, and the steps since it changed.
     easings: u32,
     steps: u32,
@@ -38,6 +42,10 @@ impl Regime {
         self.is_loaded != 0
     }
 
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.is_crowded != 0
+    }
+
     /// A drive that is new may load every contact at once.
     pub(crate) fn expect<R>(&mut self, population: &Population<R>, drive: f64) {
         self.weigh(population, drive, drive.max(self.push as f64));
@@ -50,6 +58,13 @@ impl Regime {
         if self.steps >= TUNING.steps_at_ease {
             (self.easings, self.steps) = (self.easings - 1, 0);
         }
+    }
+
+    /// Must follow `learn`. The `density` is the number of disks in a square of their typical diameter.
+    pub(crate) fn count_bounces(&mut self, kick: f64, density: f64) {
+        let bounces = (self.push / (kick as f32 + self.drive).max(1e-30)).min(1.0);
+        self.bounces += (bounces * density as f32 - self.bounces) / TUNING.bounce_memory;
+        self.is_crowded = (self.bounces > TUNING.most_bounces[!self.is_crowded() as usize]) as u32;
     }
 
     fn weigh<R>(&mut self, population: &Population<R>, drive: f64, push: f64) {
