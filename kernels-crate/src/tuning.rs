@@ -136,7 +136,7 @@ pub const TUNING: Tuning = Tuning {
     steps_without_leeways: 256,
     rounds_per_batch: 3,
 
-    least_load: [0.05, 0.1],
+    least_load: [0.1, 0.2],
     most_bounces: [0.135, 0.155],
     bounce_memory: 8.0,
     margin_per_drive: 0.1,

@@ -79,21 +79,23 @@ fn new_output_settings_change_no_bit() {
 
 #[test]
 fn setting_headings_or_species_keeps_the_mesh() {
-    let settings = with(&mixture(), "species.B.diameter=1 solver.neighbors=delaunay");
-    let mut simulation = after(&settings, 200);
-    let mesh = |simulation: &Simulation| Sections::of(&saved(simulation)).take("cache/mesh/next");
-    let mut frame = simulation.frame().unwrap();
-    // This brings it up to date.
-    simulation.set_frame(&frame).unwrap();
-    let before = mesh(&simulation);
+    let settings = with(&mixture(), "species.B.diameter=1");
+    let mesh = |simulation: &mut Simulation| {
+        simulation.observe().unwrap();
+        Sections::of(&saved(simulation)).take("cache/mesh/next")
+    };
+    let mut simulation = after(&settings, 100);
+    mesh(&mut simulation);
+    simulation.advance(100).unwrap();
+    let (before, mut frame) = (mesh(&mut simulation), simulation.frame().unwrap());
     frame.headings.reverse();
     frame.types.reverse();
     simulation.set_frame(&frame).unwrap();
     assert_eq!(simulation.frame().unwrap(), frame);
-    assert!(mesh(&simulation) == before);
+    assert!(mesh(&mut simulation) == before);
 
-    let afresh = Simulation::from_frame(&settings, &frame).unwrap();
-    assert!(mesh(&afresh) != before, "a new mesh should number its edges otherwise");
+    let mut afresh = Simulation::from_frame(&settings, &frame).unwrap();
+    assert!(mesh(&mut afresh) != before, "a new mesh should number its edges otherwise");
 }
 
 #[test]

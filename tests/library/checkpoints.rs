@@ -58,7 +58,10 @@ impl Sections {
 }
 
 fn sections() -> Sections {
-    Sections::of(&saved(&after(&with(&mixture(), "solver.neighbors=delaunay"), 40)))
+    let mut simulation = after(&mixture(), 40);
+    // This makes the mesh.
+    simulation.observe().unwrap();
+    Sections::of(&saved(&simulation))
 }
 
 #[test]

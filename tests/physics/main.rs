@@ -42,17 +42,25 @@ fn changed(mut settings: Settings, changes: &str) -> Settings {
     for change in changes.split_whitespace() {
         let (key, value) = change.split_once('=').expect(change);
         settings.set(key, value).unwrap();
+        settings = if key == "seed" { reseeded(settings) } else { settings };
     }
     settings
 }
 
+/// `DISKFLIP_TEST_SEED` gives every run another seed, to show that no test passes by luck.
+fn reseeded(mut settings: Settings) -> Settings {
+    let shift = std::env::var("DISKFLIP_TEST_SEED").map_or(0, |text| text.parse::<u64>().unwrap());
+    settings.seed += 1000 * shift;
+    settings
+}
+
 fn preset(name: &str, changes: &str) -> Settings {
-    changed(Settings::preset(name).unwrap(), changes)
+    changed(reseeded(Settings::preset(name).unwrap()), changes)
 }
 
 /// The defaults, with changes.
 fn settings(changes: &str) -> Settings {
-    changed(Settings::default(), changes)
+    changed(reseeded(Settings::default()), changes)
 }
 
 fn one_thread() -> Resources {

@@ -132,15 +132,19 @@ fn dilute_disks_settle_with_the_barometric_height() {
     Estimate::of(heights).assert_is(1.0 + FRAC_PI_4 * 0.015, 0.05, "the mean height");
 }
 
-/// A margin that the slit has no room for would stress it a hundred times as much.
+/// With the longer step the contacts bear load, and the slit is narrower by the margin: a fiftieth of
+/// the kick. Margins that it had no room for would stress it a hundred times as much.
 #[test]
 fn a_file_of_disks_presses_on_a_slit_as_an_ideal_gas_does() {
-    let slit = "system.periodic=[false,false] dt=1e-3 species=[{diffusion=0.1,drift=[-1.0,0.0]}]";
+    let slit = "system.periodic=[false,false] species=[{diffusion=0.1,drift=[-1.0,0.0]}]";
     let file: Vec<_> = (0..30).map(|k| ("A", [0.51 + 1.01 * k as f64, 0.502], 0.0)).collect();
-    let mut simulation = start_at(&settings(slit), [40.0, 1.004], &file);
-    simulation.advance(2000).unwrap();
-    let exact = 30.0 * 0.1 / 0.004 / 40.0;
-    average(&mut simulation, 200, on_both).assert_is(exact, 0.1 * exact, "the force on its sides");
+    for (dt, margin) in [(1e-4, 0.0), (1e-3, 0.02 * (0.2f64 * 1e-3).sqrt())] {
+        let mut simulation = start_at(&settings(&format!("{slit} dt={dt}")), [40.0, 1.004], &file);
+        simulation.advance(2000).unwrap();
+        let exact = 30.0 * 0.1 / (0.004 - margin) / 40.0;
+        let force = average(&mut simulation, 200, on_both);
+        force.assert_is(exact, 0.04 * exact, "the force on its sides");
+    }
 }
 
 #[test]

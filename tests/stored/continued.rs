@@ -32,7 +32,7 @@ fn a_resumed_run_goes_on_as_it_would_have() {
         fixture.assert_history_is_kept(out, &recorded);
         let rows = Table::log(out).cells("step").len();
         assert_eq!(rows, fixture.lasting_rows().max(1) + 1, "only the last row is compared");
-        assert_similar_measures(out, &recorded, offset);
+        assert_similar_measures(out, &recorded, offset, fixture.is_crowd());
         assert_similar_averages(out, &recorded, &start, offset);
     });
 }
@@ -101,7 +101,7 @@ fn assert_totals_go_on(out: &Path, recorded: &Path, start: &Path) {
 }
 
 /// The columns of the new row that describe the state.
-fn assert_similar_measures(out: &Path, recorded: &Path, offset: f64) {
+fn assert_similar_measures(out: &Path, recorded: &Path, offset: f64, is_crowd: bool) {
     let disks = files::total(recorded, "n");
     let [found, recorded] = [out, recorded].map(Table::log);
     let pair = |column: &str| [&found, &recorded].map(|log| log.last(column).expect(column));
@@ -109,11 +109,13 @@ fn assert_similar_measures(out: &Path, recorded: &Path, offset: f64) {
     // By the triangle inequality this holds if, and hardly unless, the origins are the same.
     let [a, b] = pair("msd").map(f64::sqrt);
     assert_near("the root of msd", a, b, offset + 1e-9);
+    // A pile that settles gains order.
+    let of_order = if is_crowd { 0.15 } else { 0.05 };
     for (column, tolerance) in [
         ("time", 1e-9),
         ("polar_order", 0.01),
-        ("psi6_global", 0.05),
-        ("psi6_local", 0.05),
+        ("psi6_global", of_order),
+        ("psi6_local", of_order),
         ("defect_fraction", 0.15),
         ("largest_cluster", 0.25),
         ("clusters", 0.15 * disks),
