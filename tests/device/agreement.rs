@@ -159,6 +159,16 @@ fn passive_disks() {
 }
 
 #[test]
+fn a_crowded_fluid_and_cores_that_a_force_keeps_apart() {
+    let crowded = "--set system.packing_fraction=0.68 --set dt=2e-3";
+    let kept_apart = "--set dt=3e-4 --set pair.cutoff=2.5 --set pair.energy=9/r^12";
+    for options in [crowded, kept_apart] {
+        let fluid = "steps = 60\nsystem = { n = 300, packing_fraction = 0.5 }\nspecies = [{ diffusion = 1.0 }]";
+        compare(fluid, options, &[1]);
+    }
+}
+
+#[test]
 fn active_disks() {
     compare_solvers(ACTIVE);
 }

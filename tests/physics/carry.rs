@@ -72,9 +72,9 @@ fn cluster(disks: usize, seed: u64, steps: u64) -> Simulation {
 /// Contacts do no work, so the friction Σ v² uses up just what swimming puts in.
 #[test]
 fn a_swimming_cluster_dissipates_the_work_that_is_done_on_it() {
-    let mut simulation = cluster(1000, 1, 4000);
+    let mut simulation = cluster(4096, 1, 8000);
     simulation.observe().unwrap();
-    let powers = sum_over(&mut simulation, 300, |before, disk, velocity| {
+    let powers = sum_over(&mut simulation, 1000, |before, disk, velocity| {
         DVec2::new(
             velocity.length_squared(),
             velocity.dot(DVec2::from_angle(before.headings[disk])),

@@ -61,6 +61,9 @@ fn with_wide_sizes_small_cores_long_steps_tilt_and_walls() {
         "species.A.polydispersity=0.57",
         "species.A.polydispersity=0.57 dt=1e-3",
         soft,
+        // Few of these cores touch in a step, so leeways stand in for the list of contacts.
+        "pair.cutoff=2.5 pair.energy=4/r^12-4/r^6 system.box=[20,20] species.A.diameter=0.95",
+        "system.packing_fraction=0.7 dt=2e-3 species.A.polydispersity=0.1",
         "dt=4e-3",
         "solver.noise=uniform dt=1e-3",
     ];

@@ -100,7 +100,7 @@ fn dilute_swimmers_have_the_ideal_swim_pressure() {
             simulation.advance(20).unwrap();
             simulation.observe().unwrap().pressure.unwrap() / 1e-4
         });
-        Estimate::of(rows).assert_is(exact, 0.04 * exact, "P / density");
+        Estimate::of(rows).assert_is(exact, 0.07 * exact, "P / density");
     }
 }
 

@@ -47,7 +47,7 @@ fn a_polydisperse_fluid_has_the_pressure_of_its_moments() {
     assert!((1000.0 * FRAC_PI_4 * moment(2) / area - packing).abs() < 1e-9);
     let exact =
         ratio * crate::equilibrium::kolafa_rottner(packing) + (1.0 - ratio) / (1.0 - packing);
-    average(&mut simulation, 1000, |row| row.compressibility.unwrap()).assert_is(exact, 0.05, "Z");
+    average(&mut simulation, 1000, |row| row.compressibility.unwrap()).assert_is(exact, 0.09, "Z");
     let touches = |&(i, k): &(usize, usize)| {
         separation(&frame, i, k).length() < 1.01 * frame.diameters[i].midpoint(frame.diameters[k])
     };

@@ -27,6 +27,8 @@ fn runs(n: usize) -> Vec<Settings> {
             "dt=0.05 system.periodic=[false,true] species.A.polydispersity=0.1",
         ),
         settings("abp-dilute", n, "deformation.shear=4*t deformation.scale=1-t/12"),
+        settings("hard-disks", n, "dt=2e-3 system.packing_fraction=0.68"),
+        settings("hard-disks", n, "dt=3e-4 pair.cutoff=2.5 pair.energy=9/r^12"),
     ]
 }
 
