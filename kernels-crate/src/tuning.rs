@@ -30,7 +30,8 @@ pub struct Tuning {
     pub rounds_per_batch: u32,
 
     /// Contacts start to bear load when drive × push is the second of these shares of the squared
-    /// kick, and cease under the first. With less, a step's noise outweighs what they would carry.
+    /// kick, and cease under the first. With less, bounces are several times quicker, and the MSD
+    /// of one step is at most 7% too large with them.
     pub least_load: [f64; 2],
     /// A fluid's pairs are all swept in turn from the second of these numbers of bounces per step and
     /// squared diameter, and until it is under the first. It is a mean over about this many steps.
@@ -136,7 +137,7 @@ pub const TUNING: Tuning = Tuning {
     steps_without_leeways: 256,
     rounds_per_batch: 3,
 
-    least_load: [0.1, 0.2],
+    least_load: [0.3, 0.4],
     most_bounces: [0.135, 0.155],
     bounce_memory: 8.0,
     margin_per_drive: 0.1,

@@ -140,7 +140,7 @@ fn dilute_disks_settle_with_the_barometric_height() {
 fn a_file_of_disks_presses_on_a_slit_as_an_ideal_gas_does() {
     let slit = "system.periodic=[false,false] species=[{diffusion=0.1,drift=[-1.0,0.0]}]";
     let file: Vec<_> = (0..30).map(|k| ("A", [0.51 + 1.01 * k as f64, 0.502], 0.0)).collect();
-    for (dt, margin) in [(1e-4, 0.0), (1e-3, 0.02 * (0.2f64 * 1e-3).sqrt())] {
+    for (dt, margin) in [(1e-3, 0.0), (5e-3, 0.02 * (0.2f64 * 5e-3).sqrt())] {
         let mut simulation = start_at(&settings(&format!("{slit} dt={dt}")), [40.0, 1.004], &file);
         simulation.advance(2000).unwrap();
         let exact = 30.0 * 0.1 / (0.004 - margin) / 40.0;
