@@ -59,6 +59,25 @@ fn fallibly<T>(bytes: usize, allocate: impl FnOnce() -> Option<T>) -> Result<T> 
     block.ok_or_else(|| Error::Failed(Shortage(bytes).to_string()))
 }
 
+/// Has large blocks go back to the system when they are freed. The C library would keep many, and
+/// a million disks would peak a fifth higher. A library must leave this choice to its program.
+pub(crate) fn return_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        unsafe extern "C" {
+            fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        const M_TRIM_THRESHOLD: c_int = -1;
+        const M_MMAP_THRESHOLD: c_int = -3;
+        // SAFETY: these only set numbers, under the allocator's own lock.
+        unsafe {
+            mallopt(M_MMAP_THRESHOLD, 3_000_000);
+            mallopt(M_TRIM_THRESHOLD, 16_000_000);
+        }
+    }
+}
+
 struct Shortage(usize);
 
 impl std::fmt::Display for Shortage {

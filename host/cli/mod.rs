@@ -43,6 +43,7 @@ The exit status is 0 for success, 2 for bad input and 1 for a run that failed or
 
 /// Runs the `diskflip` command on this process's arguments.
 pub fn command_line() -> ExitCode {
+    crate::memory::return_large_blocks();
     ExitCode::from(command_line_with(std::env::args_os().collect()))
 }
 

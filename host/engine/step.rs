@@ -13,8 +13,8 @@ use crate::{Error, Result};
 
 impl<R: Real> Engine<R> {
     /// After an error the state is the last good one.
-    pub(super) fn take_steps(&mut self, steps: u64) -> Result<()> {
-        let outcome = (1..=steps).try_for_each(|step| self.step(step == steps));
+    pub(super) fn take_steps(&mut self, steps: u64, records: bool) -> Result<()> {
+        let outcome = (1..=steps).try_for_each(|step| self.step(records && step == steps));
         self.read_wall_totals().and(outcome)
     }
 

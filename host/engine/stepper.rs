@@ -14,7 +14,8 @@ use crate::{Backend, Error, Frame, Resources, Result, Settings};
 
 /// Only advancing, controlling, editing and adopting change a run's future.
 pub(crate) trait Stepper: Send {
-    fn advance(&mut self, steps: u64) -> Result<()>;
+    /// Only the last step of the part that `is_last` is recorded.
+    fn advance_in_part(&mut self, steps: u64, is_last: bool) -> Result<()>;
     /// The same steps, with a wait for the device after each stage.
     fn advance_timed(&mut self, steps: u64) -> Result<StageSeconds>;
     /// The controls must have been checked.
@@ -53,6 +54,10 @@ pub(crate) trait Stepper: Send {
     fn advice(&self) -> Vec<String>;
     fn device(&self) -> &Device;
     fn resources(&self) -> &Resources;
+
+    fn advance(&mut self, steps: u64) -> Result<()> {
+        self.advance_in_part(steps, false)
+    }
 
     fn statistics(&self) -> Statistics {
         self.progress().totals.statistics()
@@ -129,13 +134,13 @@ impl<R: Real> Engine<R> {
 }
 
 impl<R: Real> Stepper for Engine<R> {
-    fn advance(&mut self, steps: u64) -> Result<()> {
-        self.take_steps(steps)
+    fn advance_in_part(&mut self, steps: u64, is_last: bool) -> Result<()> {
+        self.take_steps(steps, is_last)
     }
 
     fn advance_timed(&mut self, steps: u64) -> Result<StageSeconds> {
         self.machine.start_stopwatch();
-        let outcome = self.take_steps(steps).and_then(|()| self.machine.lap(Stage::Rest));
+        let outcome = self.take_steps(steps, false).and_then(|()| self.machine.lap(Stage::Rest));
         let seconds = self.machine.stop_stopwatch();
         outcome.map(|()| seconds)
     }
@@ -283,6 +288,9 @@ impl<R: Real> Stepper for Engine<R> {
         let (machine, scene) = (&self.machine, &mut self.stages.scene);
         search::mend_mesh(machine, scene)?;
         let (mesh, _) = scene.look(machine, 0)?;
+        if !scene.uses_the_mesh() {
+            scene.arena.trim(machine);
+        }
         // SAFETY: the engine stays borrowed.
         let mesh = unsafe { Triangulation::fetch(&machine.device, mesh, scene.world.torus()) }?;
         Ok(LiveMesh { mesh, ids: machine.fetch(&scene.world.disks.ids)? })
@@ -296,7 +304,9 @@ impl<R: Real> Stepper for Engine<R> {
             walls: self.walls.plan.walls,
         };
         search::mend_mesh(&self.machine, &mut self.stages.scene)?;
-        observe::measure(&self.machine, &mut self.stages.scene, &plan)
+        let measures = observe::measure(&self.machine, &mut self.stages.scene, &plan);
+        self.stages.scene.arena.trim(&self.machine);
+        measures
     }
 
     fn corrected(&self) -> Result<Vec<bool>> {

@@ -132,7 +132,7 @@ impl Ranks {
     /// The life of every other rank: taking the steps that rank 0 orders.
     pub fn follow(&self, mut simulation: Simulation) -> Result<()> {
         while let Some((_, steps @ 1..)) = self.receive::<u64>(Duration::MAX) {
-            if let Err(error) = simulation.advance(steps) {
+            if let Err(error) = simulation.advance_in_part(steps, false) {
                 // A fault of the physics strikes every rank, and rank 0 needs time to save the run.
                 return match self.receive::<u64>(GRACE) {
                     Some((_, 0)) => Ok(()),

@@ -294,7 +294,8 @@ impl Recorder {
             let steps = self.batch.min(total - step).min(every - step % every).min(unchanged);
             supervisor.announce(steps);
             let clock = Instant::now();
-            let outcome = simulation.advance(steps);
+            let is_last = step + steps == total;
+            let outcome = simulation.advance_in_part(steps, is_last);
             let seconds = clock.elapsed().as_secs_f64();
             self.stepping_seconds += seconds;
             outcome?;

@@ -153,11 +153,18 @@ impl Simulation {
     /// # Errors
     /// If a step fails however finely it is cut, a `[[change]]` jams the disks, the device fails, or
     /// it is [interrupted](Resources::interrupt). The state is then the last good one.
-    pub fn advance(&mut self, mut steps: u64) -> Result<()> {
+    pub fn advance(&mut self, steps: u64) -> Result<()> {
+        self.advance_in_part(steps, true)
+    }
+
+    /// For a caller that takes its steps in batches. Recording the last step's velocities and forces
+    /// takes time, so only the batch that `is_last` does. No part of the API.
+    #[doc(hidden)]
+    pub fn advance_in_part(&mut self, mut steps: u64, is_last: bool) -> Result<()> {
         while steps > 0 {
             self.make_due_changes()?;
             let stretch = steps.min(self.steps_to_next_change());
-            self.engine.advance(stretch)?;
+            self.engine.advance_in_part(stretch, is_last && stretch == steps)?;
             steps -= stretch;
         }
         Ok(())

@@ -147,8 +147,9 @@ pub enum Peak {
     Settled,
     /// Not zero if the projection has left a disk overlapping a wall.
     InWall,
-    /// The number of disks that are listed as near a wall, and as at a gap too narrow for them.
-    NearWalls,
+    /// The length of a list: of the disks near a wall, or of the projection's rows.
+    Listed,
+    /// The number of disks at a gap too narrow for them.
     AtNecks,
     /// Not zero if a disk's path goes through a wall.
     Crossed,

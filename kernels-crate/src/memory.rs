@@ -146,6 +146,13 @@ impl Arena {
     pub fn release<E: Executor>(&mut self, exec: &E) {
         self.0.release(exec);
     }
+
+    /// Gives it back if it is large, so that it does not add to the memory that output takes.
+    pub fn trim<E: Executor>(&mut self, exec: &E) {
+        if self.0.len() > crate::TUNING.most_idle_bytes {
+            self.release(exec);
+        }
+    }
 }
 
 impl Loan<'_> {

@@ -26,6 +26,8 @@ pub struct Tuning {
     /// share. If they are not, the list serves for so many steps.
     pub most_past_leeway: f64,
     pub steps_without_leeways: u32,
+    /// Scratch memory that only the log has needed is kept up to this size. Getting it again takes time.
+    pub most_idle_bytes: usize,
     /// The rounds in each of a GPU's batches but the first.
     pub rounds_per_batch: u32,
 
@@ -135,6 +137,7 @@ pub const TUNING: Tuning = Tuning {
     leg_halvings: [0, 2, 4, 6],
     most_past_leeway: 0.15,
     steps_without_leeways: 256,
+    most_idle_bytes: 32 << 20,
     rounds_per_batch: 3,
 
     least_load: [0.3, 0.4],

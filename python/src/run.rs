@@ -170,7 +170,7 @@ fn advance_watched(
     let mut batch = 1;
     while steps > 0 {
         let (taken, clock) = (steps.min(batch), Instant::now());
-        simulation.advance(taken)?;
+        simulation.advance_in_part(taken, taken == steps)?;
         steps -= taken;
         let affordable = INTERVAL.div_duration_f64(clock.elapsed()) * taken as f64;
         batch = (affordable as u64).clamp(1, 4 * taken);

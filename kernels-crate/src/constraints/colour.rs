@@ -13,7 +13,7 @@ use crate::intrinsics::group;
 use crate::search::tiles::Tile;
 use crate::{Kernel, Peak, Point, Real, Species, Tally, View};
 
-/// Per tile: fills in [`Pairs`], whose `tile_masks` start at zero. Raises [`Peak::Alarm`] if a pair
+/// Per tile: fills in [`Pairs`], whose `tile_masks` and `first_rows` start at zero. Raises [`Peak::Alarm`] if a pair
 /// has strayed from its tile, so that disks must be sorted again.
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -159,16 +159,21 @@ impl<R: Real> Colour<R> {
         true
     }
 
-    /// Turns the counts in `ends` into starts, and notes which colours have pairs.
+    /// Turns the counts in `ends` into starts, notes which colours have pairs, and finds room for their rows.
     #[inline(always)]
-    fn find_starts(&self, number: usize) {
-        let (mut start, mut colours) = (0, 0);
+    fn find_starts(&self, number: usize, tally: &mut Tally) {
+        let (mut start, mut colours, mut rows) = (0, 0, 0);
         for colour in 0..COLOURS {
             let count = self.pairs.ends.get(number * COLOURS + colour);
             self.pairs.ends.set(number * COLOURS + colour, start);
             (start, colours) = (start + count, colours | ((count != 0) as u32) << colour);
+            rows += count.next_multiple_of(8);
         }
         self.pairs.colours.set(number, colours);
+        let first_rows = self.pairs.first_rows;
+        let first = first_rows.atomic(first_rows.len() - 1).fetch_add(rows, Relaxed);
+        first_rows.set(number, first);
+        tally.raise(Peak::Listed, first + rows);
     }
 
     /// Puts a listed pair in the next place of its colour.
@@ -204,7 +209,7 @@ impl<R: Real> Kernel for Colour<R> {
         }
         group::sync();
         if group::rank() == 0 {
-            self.find_starts(number);
+            self.find_starts(number, tally);
         }
         group::sync();
         for listed in (group::rank()..len).step_by(group::SIZE) {

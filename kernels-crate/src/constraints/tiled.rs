@@ -33,6 +33,9 @@ pub struct Pairs<R> {
     pub ends: View<u32>,
     /// Per tile: a bit for each colour that it has pairs of.
     pub colours: View<u32>,
+    /// Per tile: where its rows start in the projection, which pads each colour to a multiple of eight.
+    /// One more word counts the rows.
+    pub first_rows: View<u32>,
     /// Per place.
     pub disks: View<[u32; 2]>,
     /// Per place: the contact distance. Empty if that is always 1.
@@ -170,9 +173,12 @@ pub struct TiledList<R> {
     pub tightness: f64,
     /// Whether rounding can have hidden no overlap from that.
     pub is_clear: bool,
+    /// How many the projection makes of it.
+    pub rows: usize,
     width: usize,
     ends: Array<u32>,
     colours: Array<u32>,
+    first_rows: Array<u32>,
     disks: Array<[u32; 2]>,
     contacts: Array<R>,
     tile_masks: Array<u32>,
@@ -187,6 +193,7 @@ impl<R: Real> TiledList<R> {
             width: self.width,
             ends: self.ends.view(),
             colours: self.colours.view(),
+            first_rows: self.first_rows.view(),
             disks: self.disks.view(),
             contacts: self.contacts.view(),
             tile_masks: self.tile_masks.view(),
@@ -235,6 +242,7 @@ impl<R: Real> TiledList<R> {
             self.disks.fit(exec, room)?;
             self.contacts.fit(exec, if listing.species.radii.is_empty() { 0 } else { room })?;
             self.tile_masks.fit_zeros(exec, n)?;
+            self.first_rows.fit_zeros(exec, tiles.count() + 1)?;
             let (pairs, any_pinned) = (self.pairs(scene), scene.world.population.any_pinned);
             let planes = if crate::intrinsics::group::SIZE > 1 || exec.queues() { 2 } else { 1 };
             let of_slots = 3 * Arena::room::<u32>(room) + Arena::room::<u8>(room);
@@ -263,6 +271,7 @@ impl<R: Real> TiledList<R> {
             let tally = exec.take_tally()?;
             if tally.peak(Peak::Width) as usize <= width {
                 self.tightness = super::tightness(&tally);
+                self.rows = tally.peak(Peak::Listed) as usize;
                 self.is_clear = tally.peak(Peak::Squeeze) == 0;
                 return Ok(tally.peak(Peak::Alarm) == 0);
             }

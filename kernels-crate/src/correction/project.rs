@@ -82,6 +82,7 @@ impl<R: Real, E: Executor> Pass<'_, R, E> {
             TUNING.least_patience + TUNING.patience_per_diameter * (side as usize).min(world.len());
         let problem = Problem {
             pairs: stage.list.pairs(self.scene),
+            rows: stage.list.rows,
             goal,
             noise: self.task.noise,
             virial_scale: self.task.units_per_length,

@@ -131,7 +131,7 @@ impl<R: Real> Kernel for LayRows<R> {
     fn run(&self, number: usize, _: &mut Tally) {
         let (pairs, tile) = (&self.rows.pairs, self.rows.pairs.tiles.numbered(number));
         let pinned = self.ids.len() + number * Copies::<R>::PLACES_PER_TILE;
-        let (first_place, first_row) = (pairs.slots(tile).start, self.rows.first_of(tile));
+        let (first_place, first_row) = (pairs.slots(tile).start, pairs.first_rows.index(number));
         let (mut colours, mut row, mut done) = (pairs.colours.get(number), first_row, 0);
         while colours != 0 {
             let len = pairs.end(tile, colours.trailing_zeros() as usize) - done;

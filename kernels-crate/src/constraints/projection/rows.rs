@@ -3,21 +3,14 @@
 use crate::constraints::{COLOURS, Pairs};
 use crate::intrinsics::{LANES, group};
 use crate::lanes::Lanes;
-use crate::search::tiles::Tile;
 use crate::{Portable, Real, Vectors, View};
 
-/// Each colour's rows are padded to whole vectors, with rows that never push.
-pub const SPARE_ROWS_PER_TILE: usize = (COLOURS + 1) * 8;
 /// A disk is held by at most this many walls at once. It bounces off any others.
 pub const ROWS_PER_WALL_DISK: usize = 4;
 
 /// The numbers of a row.
 #[derive(Clone, Copy)]
 pub(super) enum Plane {
-    /// The distance between the centres at contact, or the radius for a wall.
-    Contact,
-    /// The impulse of a unit push: one over the sum of the two copies' mobilities.
-    Impulse,
     /// The part of a push that moves the first copy. The rest moves the second.
     Share,
     /// From the first disk to the second, or to the wall.
@@ -28,17 +21,21 @@ pub(super) enum Plane {
     /// How far the row's impulse has moved the two copies apart; and the same a sweep earlier.
     Push,
     EarlierPush,
-    /// The rest are kept only with noise. The variance of the two kicks' difference, in a whole step.
-    Variance,
-    /// The part of a push that is left when the copies are merged.
+    /// These three are kept only with noise. The part of a push that is left when the copies are merged.
     Merged,
     StartGap,
     /// 2 s² E of Lépingle's reflection: s² is the variance, and E is exponential with mean 1.
     Spread,
+    /// A sweep does not need the rest. The distance between the centres at contact, or the radius for a wall.
+    Contact,
+    /// The impulse of a unit push: one over the sum of the two copies' mobilities.
+    Impulse,
+    /// Only with noise: the variance of the two kicks' difference, in a whole step.
+    Variance,
 }
 
-pub const QUIET_PLANES: usize = Plane::Variance as usize;
-pub const PLANES: usize = Plane::Spread as usize + 1;
+pub const PLANES: usize = Plane::Variance as usize + 1;
+pub const QUIET_PLANES: usize = PLANES - 4;
 
 /// What the two ends of a row are.
 #[derive(Clone, Copy)]
@@ -49,14 +46,16 @@ pub(super) enum Link {
 
 pub const LINKS: usize = 2;
 
-/// The rows of the pairs, by tile and then by colour, and after them those of the walls.
+/// The rows of the pairs, by tile and then by colour, and after them those of the walls. Each colour is
+/// padded to whole vectors, with rows that never push.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Rows<R> {
     pub pairs: Pairs<R>,
     /// Per tile: how many rows it has, with their padding.
     pub counts: View<u32>,
-    /// Per eight rows and [`Plane`], so that a sweep needs only one address for them all.
+    /// Those that a sweep needs are by eight rows and then by [`Plane`], so that they are one stream.
+    /// The other planes follow whole.
     pub numbers: View<R>,
     /// Per [`Link`] and row.
     pub links: View<[u32; 2]>,
@@ -88,9 +87,12 @@ impl<R: Real> Rows<R> {
     /// A vector of rows starts at a multiple of eight.
     #[inline(always)]
     fn place<const W: usize>(&self, plane: Plane, row: usize) -> usize {
-        let (planes, lane) =
-            (if self.is_noisy { PLANES } else { QUIET_PLANES }, if W == 8 { 0 } else { row % 8 });
-        (row - lane) * planes + 8 * plane as usize + lane
+        let swept = if self.is_noisy { Plane::Contact } else { Plane::Merged } as usize;
+        if let Some(other) = (plane as usize).checked_sub(Plane::Contact as usize) {
+            return (swept + other) * self.loads.len() + row;
+        }
+        let lane = if W == 8 { 0 } else { row % 8 };
+        (row - lane) * swept + 8 * plane as usize + lane
     }
 
     #[inline(always)]
@@ -205,16 +207,10 @@ impl<R: Real> Rows<R> {
         }
     }
 
-    #[inline(always)]
-    pub(super) fn first_of(&self, tile: Tile) -> usize {
-        self.pairs.slots(tile).start.next_multiple_of(LANES)
-            + self.pairs.tiles.number(tile) * SPARE_ROWS_PER_TILE
-    }
-
     /// The first of each vector of a tile's rows that this member of the group takes.
     #[inline(always)]
     pub(super) fn of_tile(&self, number: usize) -> impl Iterator<Item = usize> {
-        let first = self.first_of(self.pairs.tiles.numbered(number));
+        let first = self.pairs.first_rows.index(number);
         (first + group::rank() * LANES..first + self.counts.index(number))
             .step_by(group::SIZE * LANES)
     }
@@ -224,7 +220,7 @@ impl<R: Real> Rows<R> {
     pub(super) fn by_colours<V: Vectors>(&self, number: usize, work: &impl Work) {
         let tile = self.pairs.tiles.numbered(number);
         let (mut colours, mut first, mut done) =
-            (self.pairs.colours.get(number), self.first_of(tile), 0);
+            (self.pairs.colours.get(number), self.pairs.first_rows.index(number), 0);
         while colours != 0 {
             let colour = colours.trailing_zeros() as usize;
             let len = self.pairs.end(tile, colour) - done;

@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::regime::MOST_WORK;
-use super::rows::{LINKS, PLANES, QUIET_PLANES, ROWS_PER_WALL_DISK, SPARE_ROWS_PER_TILE};
+use super::rows::{LINKS, PLANES, QUIET_PLANES, ROWS_PER_WALL_DISK};
 use super::{
     AimRows, AimWallRows, AssignCopies, CheckRows, Copies, Correct, Entry, FileLoads, FinishRows,
     FinishWallRows, Goal, LayRows, LayWallRows, Ledger, Merge, Merging, Outcome, Pace, Regime,
@@ -21,6 +21,8 @@ use crate::{Peak, Real, TUNING, Tally};
 /// What one solve is given.
 pub(crate) struct Problem<R> {
     pub pairs: Pairs<R>,
+    /// How many the pairs make.
+    pub rows: usize,
     pub goal: Goal<R>,
     pub noise: Noise,
     /// As in [`Outcome`].
@@ -102,7 +104,7 @@ impl<R: Real> Projection<R> {
         &mut self,
         exec: &E,
         (scene, walls): (&mut Scene<R>, &WallLists),
-        pairs: Pairs<R>,
+        &Problem { pairs, rows: of_pairs, .. }: &Problem<R>,
     ) -> Result<(), E> {
         let (n, tiles, near) = (scene.world.len(), pairs.tiles.count(), walls.near());
         let (chains, filed) = (n.next_power_of_two(), self.loads.len());
@@ -114,7 +116,7 @@ impl<R: Real> Projection<R> {
         exec.clear(words)?;
         exec.run(&FileLoads { keys: self.keys.view(), loads: self.loads.view(), ledger }, filed)?;
 
-        self.first_of_walls = pairs.disks.len() + tiles * SPARE_ROWS_PER_TILE;
+        self.first_of_walls = of_pairs;
         let rows =
             (self.first_of_walls + ROWS_PER_WALL_DISK * near.disks.len()).next_multiple_of(8);
         self.keys.fit(exec, rows)?;
@@ -170,7 +172,7 @@ impl<R: Real> Projection<R> {
         if core::mem::replace(&mut self.is_noisy, is_noisy) != is_noisy
             || self.edition != scene.edition()
         {
-            self.lay(exec, (scene, walls), problem.pairs)?;
+            self.lay(exec, (scene, walls), problem)?;
         }
         self.verdicts.fit(exec, 2 * if exec.queues() { TUNING.longest_batch } else { 1 })?;
         let (world, near, noise) = (&scene.world, walls.near(), problem.noise);

@@ -93,7 +93,7 @@ impl WallLists {
         let tally = exec.take_tally()?;
         (self.edition, self.tightness) = (scene.edition(), tightness(&tally));
         self.at_necks.fit(exec, tally.peak(Peak::AtNecks) as usize)?;
-        self.near.fit(exec, tally.peak(Peak::NearWalls) as usize)
+        self.near.fit(exec, tally.peak(Peak::Listed) as usize)
     }
 
     pub(crate) fn near(&self) -> Near {

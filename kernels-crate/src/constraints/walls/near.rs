@@ -16,7 +16,7 @@ pub struct Near {
 }
 
 /// Per disk that moves: lists it if its rim is within `margin` of a wall. Raises [`Peak::Squeeze`],
-/// and [`Peak::NearWalls`] to their number.
+/// and [`Peak::Listed`] to their number.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct ListNearWalls<R> {
@@ -43,7 +43,7 @@ impl<R: Real> Kernel for ListNearWalls<R> {
             let distance = wall.distance.at_least(0.0) as f32;
             tally.raise(Peak::Squeeze, squeeze(distance * distance, radius as f32));
             let place = self.count.atomic(0).fetch_add(1, Relaxed);
-            tally.raise(Peak::NearWalls, place + 1);
+            tally.raise(Peak::Listed, place + 1);
             self.near.disks.set(place as usize, disk as u32);
             let rounding = 1e-4 + 1e-9 * (self.walls.sides[0] + self.walls.sides[1]);
             let clearance = (wall.distance - 1.0001 * radius - rounding).at_least(0.0) as f32;
