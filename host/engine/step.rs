@@ -3,6 +3,7 @@
 
 use diskflip_kernels::correction::{Outcome, Trouble};
 use diskflip_kernels::random::{Interval, Noise};
+use diskflip_kernels::search::mesh::Effort;
 use diskflip_kernels::step::Stroke;
 use diskflip_kernels::world::Shape;
 use diskflip_kernels::{Peak, Real, Sum, TUNING};
@@ -105,7 +106,7 @@ impl<R: Real> Engine<R> {
         if boxes != 0 {
             let scene = &mut self.stages.scene;
             scene.remap(&self.machine, boxes, Shape { tilt, ..torus })?;
-            scene.mesh.flipper.effort = Default::default();
+            scene.mesh.flipper.effort = Effort::default();
         }
         if flow.planned() != old || self.model.settings.deformation.shear.is_none() {
             let outfit = self.outfit(None, self.model.census.clone(), self.stages.scene.plan())?;

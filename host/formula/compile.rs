@@ -192,11 +192,10 @@ fn oldest_first(steps: Vec<(Id, Step)>) -> Vec<(Id, Step)> {
     ordered
 }
 
+type Allocated<R> = (Vec<Instruction<R>>, [Output<R>; 4]);
+
 /// Gives each step a register, if there are enough.
-fn allocate<R: Real>(
-    steps: &[(Id, Step)],
-    outputs: [Term; 4],
-) -> Option<(Vec<Instruction<R>>, [Output<R>; 4])> {
+fn allocate<R: Real>(steps: &[(Id, Step)], outputs: [Term; 4]) -> Option<Allocated<R>> {
     let mut last_use = HashMap::new();
     for (index, (_, step)) in steps.iter().enumerate() {
         last_use.extend(step.operands.iter().map(|&operand| (operand, index)));

@@ -155,7 +155,7 @@ impl Merger<'_> {
             Node::Power(base, _) => self.power(id, base),
             Node::Table(table) => {
                 let parts = &self.layer.parts;
-                let places = Vec::from_iter((self.graph.tables.len()..).take(parts.len()));
+                let places: Vec<_> = (self.graph.tables.len()..).take(parts.len()).collect();
                 self.graph
                     .tables
                     .extend(parts.iter().map(|of| Arc::clone(&of.graph.tables[table])));

@@ -34,7 +34,7 @@ impl Mender {
         let origin = self.mesh.origin.to_mut();
         (origin[half], origin[half ^ 1]) = (from, to);
         let boxes = |x: i64| i8::try_from((x - x as i32 as i64) / SIDE).ok();
-        let [x, y] = span.map(|x| boxes(if half % 2 == 0 { x } else { -x }));
+        let [x, y] = span.map(|x| boxes(if half.is_multiple_of(2) { x } else { -x }));
         self.mesh.shift.to_mut()[half / 2] = [x?, y?];
         Some(())
     }

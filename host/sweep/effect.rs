@@ -47,7 +47,7 @@ pub(super) fn find_idle(plan: &Plan) -> Option<Idle> {
 fn reason(key: &str, settings: &Settings) -> String {
     let is_size = key.ends_with(".diameter") || key.ends_with(".polydispersity");
     let of_start = key.ends_with("fraction")
-        || key.ends_with(".count")
+        || key.rsplit('.').next() == Some("count")
         || key.starts_with("system.")
         || (is_size && settings.keeps_given_diameters());
     if of_start && settings.system.start.is_some() {

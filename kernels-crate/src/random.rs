@@ -19,7 +19,7 @@ fn philox_rounds<const FROM: u32, const TO: u32>(counter: [u32; 4], key: [u32; 2
     [state[0] as u32, state[1] as u32, state[2] as u32, state[3] as u32]
 }
 
-/// Philox4x32-7: the fewest rounds that its authors found to pass every test of TestU01.
+/// Philox4x32-7: the fewest rounds that its authors found to pass every test of `TestU01`.
 #[inline(always)]
 fn philox7(counter: [u32; 4], key: [u32; 2]) -> [u32; 4] {
     philox_rounds::<0, 7>(counter, key)

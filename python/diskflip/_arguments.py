@@ -91,7 +91,9 @@ def whole_numbers(name: str, values: ArrayLike) -> Integers:
     """Accept one or a list. A mask of booleans would be misread as the numbers 0 and 1."""
     array = np.asarray(values)
     if array.ndim > 1 or (array.size > 0 and array.dtype.kind not in "iu"):
-        raise ValueError(f"{name} must be a list of whole numbers, not {array.dtype} of the shape {array.shape}")
+        raise ValueError(
+            f"{name} must be a list of whole numbers, not {array.dtype} of the shape {array.shape}"
+        )
     return np.ascontiguousarray(array, dtype=np.int64).reshape(-1)
 
 

@@ -167,7 +167,9 @@ class Simulation:
         >>> sim.add([[5, 5], [5, 8]]).tolist(), sim.ids.tolist()
         ([2, 3], [1, 2, 3])
         """
-        return self._core.add(state(lambda: self.species, floats("positions", positions), types, headings, diameters))
+        return self._core.add(
+            state(lambda: self.species, floats("positions", positions), types, headings, diameters)
+        )
 
     def remove(self, ids: ArrayLike) -> None:
         """Remove the disks with these ids. The others keep their ids, controls, noise and MSD."""
@@ -183,7 +185,10 @@ class Simulation:
         >>> [bool((run.positions == sim.positions).all()) for run in runs]
         [True, True, False]
         """
-        copy, seed = type(self).__new__(type(self)), None if seed is None else count("seed", seed, 2**64 - 1)
+        copy, seed = (
+            type(self).__new__(type(self)),
+            None if seed is None else count("seed", seed, 2**64 - 1),
+        )
         copy._core = self._core.copy(seed, *self._hardware)
         copy._hardware, copy._ending = self._hardware, None
         return copy
@@ -205,7 +210,8 @@ class Simulation:
 
         With no cutoff they are the edges of the Delaunay mesh. The lower id comes first.
 
-        >>> sim = diskflip.Simulation({"system": {"box": [8, 8]}}, positions=[[1, 5], [7, 5], [4, 1]])
+        >>> positions = [[1, 5], [7, 5], [4, 1]]
+        >>> sim = diskflip.Simulation({"system": {"box": [8, 8]}}, positions=positions)
         >>> [array.tolist() for array in sim.neighbors(2.5)]
         [[[0, 1]], [[-2.0, 0.0]]]
         """

@@ -2,9 +2,10 @@
 
 import pickle
 
-import diskflip
 import numpy as np
 import pytest
+
+import diskflip
 
 
 def test_ids_outlast_edits_pickles_and_recordings(sim):

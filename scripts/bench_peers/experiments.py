@@ -62,7 +62,9 @@ def walls(bench: Bench) -> Iterator[Row]:
 
 def sizes(bench: Bench) -> Iterator[Row]:
     works = {
-        f"{share}% polydispersity": variant(f"sizes-{share}", f"species.A.polydispersity={share / 100}")
+        f"{share}% polydispersity": variant(
+            f"sizes-{share}", f"species.A.polydispersity={share / 100}"
+        )
         for share in (10, 57)
     }
     return against_plain(bench, works)

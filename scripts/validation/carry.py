@@ -32,8 +32,12 @@ def measure(lab: Lab, page: Page) -> None:
     for name, run in zip(SYSTEMS, lab.each(endure, SYSTEMS), strict=True):
         largest, halved = run.summary["largest_correction"], run.summary["halved_steps"]
         page.require(largest < 0.5 and halved == 0, f"{name}: carry does not explode")
-        rows.append([name, f"{run.summary['overlap_rounds_per_step']:.1f}", f"{largest:.2f}", halved])
-    page.table("carry-long", ["System", "Sweeps per step", "Largest correction", "Halved steps"], rows)
+        rows.append(
+            [name, f"{run.summary['overlap_rounds_per_step']:.1f}", f"{largest:.2f}", halved]
+        )
+    page.table(
+        "carry-long", ["System", "Sweeps per step", "Largest correction", "Halved steps"], rows
+    )
 
 
 def converge(lab: Lab, page: Page) -> None:
@@ -47,7 +51,10 @@ def converge(lab: Lab, page: Page) -> None:
 
     def go_on(case: tuple[tuple[str, float], int]) -> list[float]:
         (method, dt), seed = case
-        settings: dict[str, object] = {"system.start": states[seed].state, "solver.overlaps": method}
+        settings: dict[str, object] = {
+            "system.start": states[seed].state,
+            "solver.overlaps": method,
+        }
         settings |= {"species.A.rotational_diffusion": 0} | lasting(DURATION, dt)
         row = lab.run(f"carry-{seed}-{method}-{dt}", "abp-dense", settings).table("log.csv")[-1]
         return [row[column] for column in COLUMNS]

@@ -65,8 +65,12 @@ def measure(lab: Lab, page: Page) -> None:
         rows.append(row)
     gases, liquids = np.reshape(phases, (-1, 2)).T
     # A slab loses disks as they turn, and gains them as they swim, so its gas thins as 1/Pe.
-    page.require(0.7 < gases[1] * PECLETS[1] / (gases[0] * PECLETS[0]) < 1.3, "the gas thins as 1/Pe")
-    page.require(all((0.8 < liquids) & (liquids < np.pi / 12**0.5)), "the slab is nearly close-packed")
+    page.require(
+        0.7 < gases[1] * PECLETS[1] / (gases[0] * PECLETS[0]) < 1.3, "the gas thins as 1/Pe"
+    )
+    page.require(
+        all((liquids > 0.8) & (liquids < np.pi / 12**0.5)), "the slab is nearly close-packed"
+    )
     page.table("coexistence", ["Pe", "Frames used", "φ of the gas", "φ of the dense phase"], rows)
     profiles.set(xlabel="x from the middle of the slab / σ", ylabel="φ", ylim=(0, 0.95))
     profiles.legend()

@@ -44,7 +44,7 @@ fn a_wall_of_forty_thousand_points_is_read_back() {
     });
     let text = format!(
         "steps = 1\nsystem = {{ n = 3, box = [1000, 1000] }}\n[[wall]]\npoints = {:?}",
-        Vec::from_iter(points)
+        points.collect::<Vec<_>>()
     );
     sandbox.write("wall.toml", text);
     sandbox.run("run wall.toml --out a");

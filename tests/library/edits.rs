@@ -193,7 +193,7 @@ fn make(edit: &Edit, simulation: &mut Simulation) -> diskflip::Result<Vec<i64>> 
         Edit::Step(steps) => simulation.advance(*steps)?,
         Edit::Reload => *simulation = load(&saved(simulation))?,
         Edit::Remove(shares) => {
-            simulation.remove(&shares.iter().map(|&share| ids[disk(share)]).collect::<Vec<_>>())?
+            simulation.remove(&shares.iter().map(|&share| ids[disk(share)]).collect::<Vec<_>>())?;
         }
         Edit::Add(places, kind) => {
             return simulation

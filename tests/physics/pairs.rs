@@ -428,14 +428,14 @@ fn hundreds_of_pairs_equal_a_plain_sum() {
     // Each two of 20 species have a law, a number and a cutoff of their own.
     let law = |a: usize, b: usize| {
         let k = 0.5 + (a * b + a + b) as f64 / 500.0;
-        (&families[(a + b) % 5], k, if a * b % 3 == 0 { 3.0 } else { 1.5 + k })
+        (&families[(a + b) % 5], k, if (a * b).is_multiple_of(3) { 3.0 } else { 1.5 + k })
     };
     let species = (0..20).map(|a| format!("[[species]]\nname = '{a}'\n"));
     let pairs = (0..20).flat_map(|a| (0..=a).map(move |b| (a, b))).map(|(a, b)| {
         let ((keys, _), k, cutoff) = law(a, b);
         format!("[[pair]]\nbetween = [{a}, {b}]\ncutoff = {cutoff}\n{}\n", keys(k))
     });
-    let text = String::from_iter(species.chain(pairs)) + "[system]\nn = 301\nbox = [30, 22]";
+    let text = species.chain(pairs).collect::<String>() + "[system]\nn = 301\nbox = [30, 22]";
     for (precision, tolerance) in PRECISIONS.into_iter().zip([1e-5, 1e-9]) {
         let mut simulation = start(&changed(Settings::from_toml(&text).unwrap(), precision));
         let exact = |other: &Neighbor<'_>| {
@@ -456,7 +456,7 @@ fn hundreds_of_pairs_equal_a_plain_sum() {
 #[test]
 fn a_hundred_pairs_may_act_on_the_same_disks() {
     let pairs = (1..=100).map(|k| format!("[[pair]]\ncutoff = 2\nenergy = 'exp(-r*{k}/50)'\n"));
-    let (force, _) = at_one_and_a_half(&Settings::from_toml(&String::from_iter(pairs)).unwrap());
+    let (force, _) = at_one_and_a_half(&Settings::from_toml(&pairs.collect::<String>()).unwrap());
     let exact: f64 =
         (1..=100).map(|k| k as f64 / 50.0).map(|rate| rate * (-1.5 * rate).exp()).sum();
     approx::assert_relative_eq!(force, exact, max_relative = 1e-5);

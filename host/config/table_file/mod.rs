@@ -46,7 +46,8 @@ impl Tabulated {
             let (found, refuse) = (cells(text), |why: String| Err(format!("line {line}: {why}")));
             if found.is_empty() {
                 continue;
-            } else if found.len() != width {
+            }
+            if found.len() != width {
                 return refuse(format!("found {} columns, after rows of {width}", found.len()));
             }
             let mut value = |place: Option<usize>| {

@@ -72,10 +72,8 @@ pub(super) fn pieces<R>(model: &Model<R>) -> Vec<Piece> {
             let holds_the_disks = wall.side == Some(Side::Inside);
             Piece::circle(scaled(centre), radius / model.unit(), holds_the_disks, number)
         });
-        let segments = wall
-            .segments()
-            .into_iter()
-            .map(|[from, to]| Piece::segment(scaled(from), scaled(to), number));
+        let segments =
+            wall.segments().map(|[from, to]| Piece::segment(scaled(from), scaled(to), number));
         pieces.extend(circle.into_iter().chain(segments).flat_map(|p| images(p, torus, periodic)));
     }
     pieces

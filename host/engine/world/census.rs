@@ -62,12 +62,14 @@ impl Census {
                 return all.iter().map(|&(size, count)| term(size) * count as f64).sum();
             }
             let (mut sum, per_widest) = (ExactSum::default(), 1.0 / widest);
-            all.iter().for_each(|&(size, _)| sum.add(term(size * per_widest)));
+            for &(size, _) in &all {
+                sum.add(term(size * per_widest));
+            }
             sum.value() * term(widest)
         };
         let mean_diameter = sum(|size| size) / types.len() as f64;
         let area = sum(|size| size * size) * std::f64::consts::FRAC_PI_4;
-        let levels = levels(all.iter().map(|of| of.0), mean_diameter, widest);
+        let levels = levels(&all.iter().map(|of| of.0), mean_diameter, widest);
         Self { counts, sizes, has_own_sizes, mean_diameter, area, levels }
     }
 
@@ -90,7 +92,7 @@ impl Census {
     }
 }
 
-fn levels(sizes: impl Iterator<Item = f64> + Clone, typical: f64, widest: f64) -> [f64; LEVELS] {
+fn levels(sizes: &(impl Iterator<Item = f64> + Clone), typical: f64, widest: f64) -> [f64; LEVELS] {
     let (mut levels, mut least) = ([0.0; LEVELS], typical);
     for (level, largest) in levels.iter_mut().enumerate() {
         let bound = TUNING.level_ratio * least;

@@ -120,8 +120,9 @@ impl<R: Real> ListSlots<R> {
         let mut offer_all = inlined(
             #[inline(always)]
             |found: &mut [u32; ROOM + LANES], len: usize| {
-                let mut kept = if is_plain { 0 } else { len };
-                for k in kept..len {
+                let unsifted = if is_plain { 0 } else { len };
+                let mut kept = unsifted;
+                for k in unsifted..len {
                     let other = found[k];
                     found[kept] = other;
                     kept +=

@@ -192,7 +192,7 @@ impl<R: Real> Bid<R> {
                 #[inline(always)]
                 |bit| {
                     if near.row(bit) != *disk as usize {
-                        self.bid_if_overlapping(*disk as usize, near.row(bit), tally)
+                        self.bid_if_overlapping(*disk as usize, near.row(bit), tally);
                     }
                 },
             );

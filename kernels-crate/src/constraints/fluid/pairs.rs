@@ -49,7 +49,7 @@ impl<R: Real> ListPairs<R> {
                 add(rows, bits);
                 if !self.listing.nearby.leaving.is_empty() {
                     for_each_bit(bits, |k| {
-                        self.listing.squeeze(disk, rows[k % LANES] as usize, tally)
+                        self.listing.squeeze(disk, rows[k % LANES] as usize, tally);
                     });
                 }
             },
