@@ -15,6 +15,7 @@ const DENSEST: f64 = 0.9;
 impl<R: Real> Engine<R> {
     /// Returns false if the edit needs a new engine. Nothing is changed then, or after an error.
     pub(super) fn edit(&mut self, edit: &Edit) -> Result<bool> {
+        self.may_lack_vertices = true;
         let rows =
             self.rows_of(if edit.removed.is_empty() { &edit.changed } else { &edit.removed })?;
         if !rows.is_empty() || !edit.disks.is_empty() {

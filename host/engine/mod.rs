@@ -47,6 +47,8 @@ struct Engine<R: Real> {
     gauge: observe::Gauge,
     record: observe::Record,
     progress: Progress,
+    /// Whether disks may have come or gone since the mesh was last fitted to them.
+    may_lack_vertices: bool,
     notices: Vec<String>,
     machine: Machine,
 }

@@ -110,6 +110,7 @@ impl<R: Real> Engine<R> {
             backup: Backup::default(),
             gauge: Gauge::new(&model),
             record: Record::default(),
+            may_lack_vertices: true,
             notices: notes,
             stages,
             model,

@@ -86,6 +86,15 @@ impl<R: Real> Engine<R> {
             .collect()
     }
 
+    /// Finding out whether it is needed would fetch a column from a GPU.
+    fn mend_mesh(&mut self) -> Result<()> {
+        if self.may_lack_vertices || self.stages.scene.mesh.points.is_empty() {
+            search::mend_mesh(&self.machine, &mut self.stages.scene)?;
+        }
+        self.may_lack_vertices = false;
+        Ok(())
+    }
+
     fn by_id(&self) -> Result<Disks<'_, R>> {
         Disks::of(&self.machine, &self.stages.scene.world)
     }
@@ -285,8 +294,8 @@ impl<R: Real> Stepper for Engine<R> {
     }
 
     fn mesh(&mut self) -> Result<LiveMesh<'_>> {
+        self.mend_mesh()?;
         let (machine, scene) = (&self.machine, &mut self.stages.scene);
-        search::mend_mesh(machine, scene)?;
         let (mesh, _) = scene.look(machine, 0)?;
         if !scene.uses_the_mesh() {
             scene.arena.trim(machine);
@@ -303,7 +312,7 @@ impl<R: Real> Stepper for Engine<R> {
             edges_suffice: observe::edges_link_clusters(&self.model),
             walls: self.walls.plan.walls,
         };
-        search::mend_mesh(&self.machine, &mut self.stages.scene)?;
+        self.mend_mesh()?;
         let measures = observe::measure(&self.machine, &mut self.stages.scene, &plan);
         self.stages.scene.arena.trim(&self.machine);
         measures

@@ -99,9 +99,10 @@ impl Graph {
             return Term::number(f64::NAN);
         }
         // In (10/r)^50 the factor must stay inside, or single precision would lose the rest. A
-        // factor that is itself extreme only converts units.
+        // factor that is itself extreme only converts units. The limit leaves room to square the
+        // result, and lets Lennard-Jones with a core of 0.1 do without a square root.
         let is_extreme = |factor: f64, limit: f64| !(1.0 / limit..=limit).contains(&factor.abs());
-        let keeps_factor = is_extreme(factor, 1e9) && !is_extreme(a.factor(), 1e3);
+        let keeps_factor = is_extreme(factor, 1e13) && !is_extreme(a.factor(), 1e3);
         if factor.is_nan() || keeps_factor {
             let scale = if keeps_factor { 1.0 } else { a.factor().abs() };
             let inside = self.node(Node::Binary(Binary::Sum, a.times(1.0 / scale), Term::ZERO));

@@ -1,4 +1,4 @@
-//! Every number of the engine that was chosen by trial. Lengths are in typical diameters, unless stated.
+//! The numbers of the solvers and the lists that were chosen by trial. Lengths are in typical diameters, unless stated.
 
 pub struct Tuning {
     /// The least skin of lists made from cells. A thinner one is used up too soon, and a thicker one

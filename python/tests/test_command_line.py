@@ -49,10 +49,10 @@ def test_a_file_and_its_dict_give_the_same_run(example):
 
 def test_set_is_the_programs_change(program, sim):
     program("run --preset abp-dilute -n 50 --steps 100 --out theirs")
-    program("resume theirs --steps 200 --set species.A.speed=2 --set field.1.speed=sin(x)")
+    program("resume theirs --steps 200 --set species.A.speed=2 --set field.1.speed=sin(2*pi*x/Lx)")
     sim.record("ours")
     sim.run(100)
-    sim.set({"species.A.speed": np.float32(2), "field.1.speed": "sin(x)"})
+    sim.set({"species.A.speed": np.float32(2), "field.1.speed": "sin(2*pi*x/Lx)"})
     sim.run(100)
     sim.stop_recording()
     assert_same_files("ours", "theirs")

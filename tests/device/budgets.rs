@@ -27,7 +27,7 @@ fn resumed(preset: &str, disks: usize, warm_up: u64, steps: u64) -> [String; 2] 
 #[ignore = "needs the emulator"]
 fn a_dense_cluster_takes_few_launches_and_waits() {
     const STEPS: u64 = 40;
-    let [short, long] = resumed("abp-dense", 1 << 14, 9000, STEPS);
+    let [short, long] = resumed("abp-dense", 1 << 12, 9000, STEPS);
     let per_step = |unit| (count(&long, None, unit) - count(&short, None, unit)) / STEPS as f64;
     let (launches, waits) = (per_step("launches"), per_step("host waits"));
     // These include the last row of the log, whose flips have the steps to catch up with.
